@@ -7,9 +7,9 @@ from collections import deque
 
 from numba.core import event
 
-from engine.listener import Listener
-from engine.models.monitor import Cancelled
+from engine.base.monitor import Cancelled
 from engine.output.result import Entry
+from engine.runtime.listener import Listener
 
 SHOWN_LINES, SHOWN_CHARACTERS = 12, 3000
 # The window waits this long for the worker's Python at every call to or from Qt, and one frame has hundreds.

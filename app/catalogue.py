@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from engine.commands.menus import ALL_MENUS, GRAPHICS, STATISTICS
+from engine.commands.shared.menus import ALL_MENUS, GRAPHICS, STATISTICS
 from engine.errors import UserError
 from engine.language.literals import uses_macros
 from engine.language.spec import Command
 from engine.language.syntax import split_command
-from engine.registry import all_commands, find_command
-from engine.state import State
+from engine.runtime.registry import all_commands, find_command
+from engine.runtime.state import State
 
 Path = tuple[str, ...]
 

@@ -20,8 +20,8 @@ from app.workbench import Workbench
 from engine.data.dataset import Dataset
 from engine.data.readers import FILE_KINDS
 from engine.errors import Code, UserError
+from engine.runtime.state import State
 from engine.scripts import read_script
-from engine.state import State
 from engine.storage.documents import PROJECT_KINDS
 from resources.examples import EXAMPLES
 

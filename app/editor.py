@@ -16,7 +16,7 @@ from app.settings import Settings
 from app.theme import colours
 from app.widgets import ElidedLabel, font, label, tell
 from app.workbench import Workbench
-from engine.disk.stamps import Stamp, has_changed, is_intact, stamp_of
+from engine.base.disk.stamps import Stamp, has_changed, is_intact, stamp_of
 from engine.errors import Code, UserError
 from engine.scripts import read_script
 

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from engine.commands.graphics.options import GRAPH_OPTIONS
+from engine.commands.shared.graph_options import GRAPH_OPTIONS
 from engine.errors import UserError
 from engine.language.binding import Nested
 from engine.language.scanning import quote
 from engine.language.syntax import Texts, compose_command, split_command
 from engine.output.figure import Figure
 from engine.output.result import Entry
-from engine.registry import find_command
+from engine.runtime.registry import find_command
 from engine.session import Session
 
 _NESTED = {field.name: field for field in GRAPH_OPTIONS if isinstance(field, Nested)}

@@ -8,13 +8,13 @@ from tempfile import TemporaryDirectory, TemporaryFile
 
 import numba
 
-import engine.models.compiled  # Chooses the cache folder.
+import engine.base.compiled  # Chooses the cache folder.
+from engine.base.files import is_file
+from engine.base.kernel_cache import KernelCache
 from engine.data.readers import delimited
 from engine.errors import UserError
-from engine.files import is_file
-from engine.models.kernel_cache import KernelCache
 from engine.output.figure import Figure
-from engine.registry import all_commands
+from engine.runtime.registry import all_commands
 from engine.scripts import read_script
 from engine.session import Session
 from resources.examples import EXAMPLES
@@ -67,7 +67,7 @@ def _folder() -> Path:
 
 def _marker() -> Path:
     """Its name changes with whatever makes numba compile again."""
-    sources = Path(engine.models.compiled.__file__).parents[1]
+    sources = Path(engine.base.compiled.__file__).parents[1]
     files = [Path(sys.executable)] if getattr(sys, "frozen", False) else sources.rglob("*.py")
     newest = max((file.stat().st_mtime for file in files), default=0)
     stamp = f"{sources} {newest} {sys.version} {numba.__version__}".encode(errors="replace")

@@ -15,7 +15,7 @@ from app.icons import icon
 from app.presenting import DATA
 from app.widgets import action, menu_text, submenu
 from app.window_keys import WindowKeys
-from engine.commands import menus
+from engine.commands.shared import menus
 from engine.language.spec import Command
 from resources.examples import EXAMPLES
 

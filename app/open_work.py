@@ -12,10 +12,10 @@ from app.catalogue import changes_no_work, has_option, name_of, opens_data
 from app.project_lock import ProjectLock
 from app.runner import Job, Runner
 from app.workbench import Workbench
+from engine.base.disk.stamps import Stamp
 from engine.data.dataset import Dataset
-from engine.disk.stamps import Stamp
 from engine.errors import Code, UserError
-from engine.known_files import KnownFile, ProjectContents
+from engine.runtime.known_files import KnownFile, ProjectContents
 
 
 class OpenWork(QObject):

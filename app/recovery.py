@@ -21,12 +21,12 @@ from app.runner import Job, Runner
 from app.scripts import write_text
 from app.undo import Snapshot
 from app.workbench import Workbench
-from engine.disk.stamps import Stamp
+from engine.base.disk.stamps import Stamp
+from engine.base.monitor import Cancelled, Monitor
 from engine.errors import UserError
-from engine.known_files import ProjectContents
-from engine.models.monitor import Cancelled, Monitor
+from engine.runtime.known_files import ProjectContents
+from engine.runtime.state import State
 from engine.scripts import read_script
-from engine.state import State
 from engine.storage.documents import Project, read_project, write_project
 
 SHORTEST_WAIT_MS = 5000

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from app.scripts import quoted
 from app.workbench import Workbench
+from engine.base.files import is_file
 from engine.data.dataset import Dataset
 from engine.errors import UserError
-from engine.files import is_file
 from engine.language.fields import File
 from engine.language.script import commands_in
 from engine.language.syntax import split_command
-from engine.registry import find_command
+from engine.runtime.registry import find_command
 from engine.scripts import read_script
 
 

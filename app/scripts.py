@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from engine import VERSION
-from engine.files import atomic_write
+from engine.base.files import atomic_write
 from engine.language.scanning import quote
 from engine.language.script import commands_in
 

@@ -23,7 +23,7 @@ def say(text: str = "", end: str = "\n") -> None:
 
 
 def give_up(failure: OutputFailed) -> None:
-    from engine.disk.failures import cause
+    from engine.base.disk.failures import cause
 
     with suppress(OSError):  # Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.errors import Code, UserError
 from engine.output.result import Entry
-from engine.state import State
+from engine.runtime.state import State
 
 UNEXPECTED = "Something went wrong inside Intervale. This command changed nothing, and you can go on working."
 

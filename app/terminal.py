@@ -11,7 +11,7 @@ from app.selftest_report import conclusion, fit_text, grouped_by_fit, heading, r
 from app.standard_output import OutputFailed, say
 from engine.errors import UserError
 from engine.language.scanning import quote
-from engine.listener import LogPrinter
+from engine.runtime.listener import LogPrinter
 from engine.scripts import decode_script, read_script, run_script
 from engine.selftest import Outcome, run_selftest
 from engine.session import Session

@@ -8,8 +8,8 @@ from weakref import WeakKeyDictionary
 
 from app.undo_memory import bytes_held
 from engine.output.result import Entry
+from engine.runtime.state import State
 from engine.session import Session
-from engine.state import State
 
 MOST_STEPS = 100
 MOST_BYTES = 1_000_000_000  # Of old data, models and results that only undo keeps alive.

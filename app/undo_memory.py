@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.data.dataset import Dataset
 from engine.output.result import Entry
-from engine.state import State
+from engine.runtime.state import State
 
 SAMPLE = 128  # Of the items of a longer sequence, only so many are looked at.
 DEEPEST = 12

@@ -20,8 +20,8 @@ from engine.language.script import commands_in
 from engine.language.spec import Command
 from engine.output.figure import Figure
 from engine.output.result import Entry, Note
+from engine.runtime.state import State
 from engine.session import Session
-from engine.state import State
 
 Done = Callable[[UserError | None], None]
 

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 from engine.errors import UserError
 from engine.language.spec import Command
-from engine.state import State
+from engine.runtime.state import State
 
 
 class DialogHost(Protocol):

@@ -16,9 +16,9 @@ from engine.language.script import commands_in
 from engine.language.spec import ANY_MODEL, Command
 from engine.language.syntax import Texts, Typed, compose_command, split_command
 from engine.language.varlist import expand_varlist
-from engine.registry import find_command
-from engine.scope import scope_of
-from engine.state import State
+from engine.runtime.registry import find_command
+from engine.runtime.scope import scope_of
+from engine.runtime.state import State
 
 _QUIET_PREFIXES = re.compile(r"\s*(?:(?:qui\w*|noi\w*|cap\w*)\b[\s:]*)*")
 _BY = re.compile(r"(by|bys\w*)\s")

@@ -7,8 +7,8 @@ from engine.errors import UserError
 from engine.language.literals import as_typed, each_text, uses_macros
 from engine.language.script import expand_macros
 from engine.language.syntax import Texts, Typed
-from engine.scope import macro_text
-from engine.state import State
+from engine.runtime.scope import macro_text
+from engine.runtime.state import State
 
 
 def expanded(line: str, state: State) -> str:

@@ -11,8 +11,8 @@ from engine.language.scanning import without_macros
 from engine.language.spec import Command
 from engine.language.syntax import Texts
 from engine.language.variable_fields import Variables
-from engine.state import State
-from engine.survival.st.settings import is_stset, settings_of
+from engine.runtime.state import State
+from engine.times.st.settings import is_stset, settings_of
 
 
 @dataclass(frozen=True)

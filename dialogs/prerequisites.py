@@ -12,10 +12,10 @@ from engine.language.fields import When
 from engine.language.scanning import without_macros
 from engine.language.spec import Command
 from engine.language.syntax import Typed
-from engine.registry import find_command
-from engine.state import State
-from engine.survival.st.records import analysis_time_text
-from engine.survival.st.settings import is_stset, settings_of
+from engine.runtime.registry import find_command
+from engine.runtime.state import State
+from engine.times.st.records import analysis_time_text
+from engine.times.st.settings import is_stset, settings_of
 
 UNDECLARED = "First say which variables hold the time and the event."
 

@@ -6,8 +6,6 @@ from enum import IntEnum
 
 import numpy as np
 
-from engine.models.arrays import Ints, Mask
-
 LISTED_AT_MOST = 8
 
 
@@ -66,7 +64,7 @@ def listed(items: Sequence[object], conjunction: str = "and", total: int | None 
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
-def name_rows(rows: Ints | Mask) -> str:
+def name_rows(rows: np.ndarray) -> str:
     """'rows 3 and 7', from a mask or from positions that count from zero."""
     positions = np.flatnonzero(rows) if rows.dtype == bool else np.unique(rows)
     numbers = (positions[:LISTED_AT_MOST] + 1).tolist()

@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from engine.base.files import existing_file
 from engine.errors import Code, UserError
-from engine.files import existing_file
 from engine.language.scanning import without_macros
 from engine.language.script import commands_in, waits_for_macros
 from engine.output.result import Result
+from engine.runtime.state import State
 from engine.session import Session
-from engine.state import State
 
 LARGEST_SCRIPT = 50_000_000
 

@@ -8,29 +8,29 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from engine.cautions import with_cautions, without_repeated_warnings
+from engine.base.arrays import Ints, Mask
+from engine.base.files import reporting_writes
+from engine.base.monitor import Cancelled, Monitor, NotEstimable, heeding
 from engine.data.dataset import Dataset
 from engine.errors import Code, UserError, listed
-from engine.files import reporting_writes
+from engine.inference.cautions import with_cautions, without_repeated_warnings
 from engine.inference.estimates import Estimates
-from engine.known_files import KnownFiles
 from engine.language.calendar_units import mixed_calendar_note
 from engine.language.call import Call, make_call
 from engine.language.evaluation import Scope, evaluate_scalar
 from engine.language.expression import parse_expression
 from engine.language.script import commands_in, expand_macros, waits_for_macros
 from engine.language.spec import ANY_MODEL, Command
-from engine.listener import Listener
-from engine.models.arrays import Ints, Mask
-from engine.models.monitor import Cancelled, Monitor, NotEstimable, heeding
 from engine.output.figure import Figure
 from engine.output.painter import Painter
 from engine.output.result import Entry, Result
-from engine.registry import Registered, find_command
-from engine.remedies import with_finished_remedies
-from engine.scope import after_step, macro_text, scope_of
-from engine.state import State
-from engine.study_warnings import with_study_warnings
+from engine.runtime.known_files import KnownFiles
+from engine.runtime.listener import Listener
+from engine.runtime.registry import Registered, find_command
+from engine.runtime.remedies import with_finished_remedies
+from engine.runtime.scope import after_step, macro_text, scope_of
+from engine.runtime.state import State
+from engine.runtime.study_warnings import with_study_warnings
 
 if TYPE_CHECKING:
     from pandas import DataFrame

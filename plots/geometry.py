@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPolygonF
 
-from engine.models.arrays import Floats, Mask
+from engine.base.arrays import Floats, Mask
 from engine.output.figure import Series
 from plots.scale import Scale
 

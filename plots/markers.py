@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPolygonF
 
-from engine.models.arrays import Floats
+from engine.base.arrays import Floats
 from plots.geometry import polygon
 from plots.lettering import Lettering, Words
 from plots.theme import pen

@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.base.arrays import Floats
 from engine.data.formats import EPOCH, format_number, parse_format
-from engine.models.arrays import Floats
 from engine.output.figure import Axis, Panel
 
 Ticks = list[tuple[float, str]]

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from engine.models.arrays import Floats
+from engine.base.arrays import Floats
 from engine.output.figure import Panel, ReferenceLine, Series
 from plots.geometry import Line, Plot, clipped, curve, ends, extents, inside, near, polygon, runs, thinned
 from plots.lettering import Lettering

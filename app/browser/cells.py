@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from engine.base.arrays import Mask
 from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.data.formats import EPOCH, MONTHS, exact_text, parse_format
@@ -14,7 +15,6 @@ from engine.data.missing import LARGEST_NUMBER, NAMES, missing_codes, missing_na
 from engine.errors import Code, UserError
 from engine.language.decimal_commas import plain_number
 from engine.language.scanning import quote
-from engine.models.arrays import Mask
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _NAMED_MONTH = re.compile(rf"(\d\d?)[ -]?({'|'.join(MONTHS)})[a-z]*[ -]?(\d{{4}})(.*)", re.IGNORECASE)

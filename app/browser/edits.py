@@ -15,7 +15,7 @@ from engine.data.formats import format_number, parse_format
 from engine.data.missing import NAMES
 from engine.errors import Code, UserError
 from engine.language.scanning import quote
-from engine.state import State
+from engine.runtime.state import State
 
 MOST_CELLS = 100_000  # Their values are written out in History.
 FEW_ROWS = 10  # Up to this many, a list of their values is easy to read.

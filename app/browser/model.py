@@ -13,9 +13,9 @@ from app.results.table_model import ROOT, Index
 from app.results.table_view import LEFT, RIGHT
 from app.theme import colours
 from app.widgets import tip
+from engine.base.arrays import Ints
 from engine.data.dataset import Dataset
 from engine.data.missing import is_marked_unknown
-from engine.models.arrays import Ints
 
 Role = Qt.ItemDataRole
 # Looking up an enum's member is slow, and data() is called thousands of times a frame.

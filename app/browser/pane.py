@@ -9,12 +9,12 @@ from app.browser.grid import Grid
 from app.browser.model import DataModel
 from app.widgets import filled, label, text_box
 from app.workbench import Workbench
+from engine.base.arrays import Ints
 from engine.errors import UserError, counted
 from engine.language.decimal_commas import check_commas, with_points
 from engine.language.evaluation import evaluate_condition
 from engine.language.expression import parse_expression
-from engine.models.arrays import Ints
-from engine.scope import scope_of
+from engine.runtime.scope import scope_of
 
 NO_DATA = (
     "There are no data yet. Open a file, drop one on this window, or paste cells from a spreadsheet here."

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.base.arrays import Ints
 from engine.errors import UserError
 from engine.language.call import chosen_rows
 from engine.language.expression import Node, parse_expression
 from engine.language.functions.distributions import RANDOM_NUMBERS
 from engine.language.scanning import without_macros
-from engine.models.arrays import Ints
-from engine.scope import scope_of
-from engine.state import State
+from engine.runtime.scope import scope_of
+from engine.runtime.state import State
 
 _RANDOM = {name for function in RANDOM_NUMBERS for name in (function.name, *function.aliases)}
 

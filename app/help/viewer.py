@@ -20,7 +20,7 @@ from engine.errors import UserError
 from engine.help import command_page, index_page
 from engine.language.spec import Command
 from engine.output.result import Page
-from engine.registry import all_commands
+from engine.runtime.registry import all_commands
 from engine.session import Session
 from resources import manual_folder
 

@@ -19,9 +19,9 @@ from app.panes.side import as_side_view
 from app.results.table_model import Index
 from app.widgets import filled, font, label, text_box, tip
 from app.workbench import Workbench
-from engine.commands import menus
+from engine.commands.shared import menus
 from engine.language.spec import Command
-from engine.state import State
+from engine.runtime.state import State
 
 NAME, WORDS = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
 OPEN_AT_FIRST = (menus.STATISTICS, menus.SURVIVAL, menus.REGRESSION_MODELS)

@@ -5,8 +5,8 @@ import re
 from app.catalogue import spec_for
 from engine.language.fields import Choice, Flag, OneOf, Switch
 from engine.language.spec import Command
-from engine.registry import all_commands
-from engine.state import State
+from engine.runtime.registry import all_commands
+from engine.runtime.state import State
 
 _PREFIXES = re.compile(r"\s*(?:(?:qui\w*|cap\w*|noi\w*)(?:\s*:\s*|\s+)|(?:by\w*|frame)\b[^:]*:\s*)*")
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QStatusBar
 from app.widgets import ElidedLabel, filled, label
 from app.workbench import Workbench
 from engine.errors import counted
-from engine.state import DEFAULT_FRAME
+from engine.runtime.state import DEFAULT_FRAME
 
 PREPARING = "Preparing the models for this computer, once only. You can work meanwhile."
 MESSAGE_MS = 8000

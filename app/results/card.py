@@ -18,7 +18,7 @@ from engine.data.dataset import Dataset
 from engine.output.figure import Figure
 from engine.output.result import Block, Note, Page, Remedy
 from engine.output.table import Facts, Table
-from engine.state import State
+from engine.runtime.state import State
 
 MARGINS = (18, 10, 16, 10)
 REMEDY_CHARACTERS = 85

@@ -12,7 +12,7 @@ from dialogs.widgets.basic import tip
 from engine.data.dataset import Dataset
 from engine.language.fields import Field
 from engine.language.syntax import Typed
-from engine.state import State
+from engine.runtime.state import State
 
 Kind = TypeVar("Kind", bound=Field)
 

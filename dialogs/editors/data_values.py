@@ -11,7 +11,7 @@ from engine.errors import UserError, counted
 from engine.language.model_fields import DataValues
 from engine.language.scanning import quote
 from engine.language.varlist import expand_varlist
-from engine.survival.visits.results import distinct_values, folded
+from engine.times.visits.results import distinct_values, folded
 
 
 class DataValuesEditor(PickerEditor):

@@ -9,10 +9,10 @@ from dialogs.widgets.basic import Combo, column, plain_label, row
 from dialogs.widgets.picker import loose_words
 from dialogs.widgets.search_list import Item
 from engine.errors import counted
-from engine.inference.margins.report import varying
 from engine.language.model_fields import ContrastTerms, Events, MarginDimensions, StoredModels
 from engine.language.syntax import Typed
 from engine.language.terms import Term
+from engine.postestimation.margins.report import varying
 
 
 class ModelTermsEditor(PickerEditor):

@@ -6,9 +6,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from engine.base.monitor import Cancelled, Monitor
 from engine.commands.file import import_delimited, import_excel, use
-from engine.commands.file.reading_options import read_options
 from engine.commands.file.remedies import span_text
+from engine.commands.shared.reading_options import read_options
 from engine.data.dataset import Dataset
 from engine.data.readers import Loaded, ReadOptions, file_format, read_file
 from engine.language.binding import Arguments, bind
@@ -16,7 +17,6 @@ from engine.language.literals import as_run, each_text
 from engine.language.scanning import quote
 from engine.language.spec import Command
 from engine.language.syntax import Texts, Typed
-from engine.models.monitor import Cancelled, Monitor
 
 SPECS = {"text": import_delimited.SPEC, "workbook": import_excel.SPEC}
 _reader = ThreadPoolExecutor(1, "preview")

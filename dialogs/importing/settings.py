@@ -6,7 +6,7 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from dialogs.widgets.basic import Combo, tip
-from engine.commands.file.reading_options import CASE
+from engine.commands.shared.reading_options import CASE
 from engine.data.readers.encoding import ENCODINGS
 from engine.language.literals import read_back
 from engine.language.scanning import quote

@@ -18,10 +18,10 @@ from engine.errors import UserError
 from engine.language.call import Call
 from engine.language.spec import Command
 from engine.language.syntax import Texts
-from engine.state import State
-from engine.survival.visits.build import Build, build
-from engine.survival.visits.clock import time_kind
-from engine.survival.visits.fields import TimeVariable, TimeVariables
+from engine.runtime.state import State
+from engine.times.visits.build import Build, build
+from engine.times.visits.clock import time_kind
+from engine.times.visits.fields import TimeVariable, TimeVariables
 
 WIDTH = 1120
 PAUSE_MS, POLL_MS = 120, 20

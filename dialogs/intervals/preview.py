@@ -17,10 +17,10 @@ from dialogs.intervals.sketch import COLOURS, Sketch
 from dialogs.widgets.basic import Notice, Scroller, column, plain_label
 from engine.data.dataset import Dataset
 from engine.errors import counted, listed
-from engine.survival.visits import report
-from engine.survival.visits.build import Build
-from engine.survival.visits.intervals import KINDS, Intervals
-from engine.survival.visits.results import MEANINGS
+from engine.times.visits import report
+from engine.times.visits.build import Build
+from engine.times.visits.intervals import KINDS, Intervals
+from engine.times.visits.results import MEANINGS
 
 
 class Preview(QFrame):

@@ -6,8 +6,8 @@ from PySide6.QtCore import QLineF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from engine.survival.visits import report
-from engine.survival.visits.intervals import Intervals
+from engine.times.visits import report
+from engine.times.visits.intervals import Intervals
 
 # Okabe and Ito's colours, which stand out on light and dark grounds alike, and greys.
 COLOURS = {

@@ -2,7 +2,7 @@
 
 from dialogs.editors.variables import VariablesEditor
 from dialogs.widgets.search_list import Item, Source
-from engine.survival.visits.clock import time_kind
+from engine.times.visits.clock import time_kind
 
 
 class TimeEditor(VariablesEditor):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.base.arrays import Floats
 from engine.data.column import Column
 from engine.data.formats import EPOCH, parse_format
-from engine.models.arrays import Floats
 
 MILLISECONDS_A_DAY = 86_400_000
 DAYS_IN = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}

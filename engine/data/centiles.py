@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.models.arrays import Floats
+from engine.base.arrays import Floats
 
 
 def percentiles(values: Floats, percents: ArrayLike, weights: Floats | None = None) -> Floats:

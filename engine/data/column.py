@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.base.arrays import Floats, Ints, Mask
 from engine.data.formats import GENERAL, parse_format
 from engine.data.missing import comparable
 from engine.errors import UserError
-from engine.models.arrays import Floats, Ints, Mask
 
 # Doubles, or Python strings in an object array, where "" is missing.
 Values = NDArray[Any]

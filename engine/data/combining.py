@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.base.arrays import Ints
 from engine.data.column import Column, Values
 from engine.data.dataset import Dataset, ValueLabels
 from engine.data.editing import blanks, check_size, lengthened, unused_label_name
 from engine.data.formats import parse_format
 from engine.data.groups import group_by
 from engine.errors import Code, UserError, listed, name_rows
-from engine.models.arrays import Ints
 
 # A display format alone would turn days into milliseconds, or a spreadsheet's day numbers into wrong dates.
 _MAKING_ALIKE = {

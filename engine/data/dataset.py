@@ -9,11 +9,11 @@ from itertools import chain, count
 
 import numpy as np
 
+from engine.base.arrays import Floats, Ints, Mask
 from engine.data.column import Column
 from engine.data.formats import format_number
 from engine.data.missing import missing_name
 from engine.errors import Code, UserError, counted, suggest
-from engine.models.arrays import Floats, Ints, Mask
 
 # Keys are whole numbers, or the names ".a" to ".z".
 ValueLabels = Mapping[int | str, str]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.models.arrays import Floats, Ints
+from engine.base.arrays import Floats, Ints
 
 
 class GroupedValues:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.base.arrays import Ints, Mask
 from engine.data.dataset import Dataset
-from engine.models.arrays import Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)

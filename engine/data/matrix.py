@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.models.arrays import Floats
+from engine.base.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

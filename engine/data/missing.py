@@ -5,7 +5,7 @@ import string
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.models.arrays import Floats, Ints, Mask
+from engine.base.arrays import Floats, Ints, Mask
 
 NAMES = (".", *(f".{letter}" for letter in string.ascii_lowercase))
 LARGEST_NUMBER = 8.988465674311579e307

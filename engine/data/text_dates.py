@@ -8,12 +8,12 @@ from datetime import date
 
 import numpy as np
 
+from engine.base.arrays import Floats, Mask
 from engine.data.column import Column, text_codes
 from engine.data.formats import EPOCH
 from engine.data.missing import missing_value
 from engine.data.readers.dates import DAY, ORDERS, Written, possible_orders, split_date
 from engine.errors import Code, UserError
-from engine.models.arrays import Floats, Mask
 
 UNKNOWN = missing_value(".u")
 _GLANCE = 200

@@ -13,7 +13,7 @@ from engine.language.fields import Choice, Field, Numbers, Switch
 from engine.language.functions import CATALOGUE
 from engine.language.spec import ANY_MODEL, Command
 from engine.language.variable_fields import Variables
-from engine.registry import all_commands
+from engine.runtime.registry import all_commands
 
 TYPED_ONLY = "Typed only"
 MENU_BAR = ("Statistics", "Graphics", "Data", "File")

@@ -8,13 +8,13 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtr
 
+from engine.base.arrays import Floats
 from engine.data.matrix import Matrix
 from engine.errors import listed
 from engine.inference.estimates import standard_errors
 from engine.inference.outcomes import event_title
 from engine.inference.wald import critical_value
 from engine.language.design import Coefficient
-from engine.models.arrays import Floats
 from engine.output.table import ESTIMATE, P_VALUE, STATISTIC, Cell, Heading, Row, Table
 
 TABLE_ROWS = ("b", "se", "z", "pvalue", "ll", "ul", "df", "crit", "eform")

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from engine.base.arrays import Floats, Ints
 from engine.data.matrix import Matrix, Stored, StoredValue
 from engine.errors import Code, UserError, listed, suggest
 from engine.inference.fitted_model import FittedModel
 from engine.inference.sample import Sample
 from engine.language.design import Coefficient
-from engine.models.arrays import Floats, Ints
 from engine.output.table import Facts
 
 _REFERENCE = re.compile(

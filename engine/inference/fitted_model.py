@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from engine.base.arrays import Floats, Ints
+from engine.base.monitor import Monitor
 from engine.data.column import Values
 from engine.data.dataset import Dataset
 from engine.errors import Code, UserError
 from engine.language.binding import Arguments
 from engine.language.design import Coefficient, Design, Part
-from engine.models.arrays import Floats, Ints
-from engine.models.monitor import Monitor
 
 if TYPE_CHECKING:
     from engine.inference.estimates import Estimates

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from engine.base.arrays import Ints, Mask
 from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.errors import Code, UserError, counted, listed
-from engine.models.arrays import Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, ndtri
 
-from engine.models.arrays import Floats
+from engine.base.arrays import Floats
 
 RANK_TOLERANCE = 1e-10
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.base.arrays import Mask
 from engine.errors import UserError, listed
 from engine.language.binding import Arguments, bind, blaming
 from engine.language.evaluation import Scope, evaluate_condition
 from engine.language.expression import parse_expression
 from engine.language.spec import Command
 from engine.language.syntax import QUALIFIERS, Typed, compose_command, split_command
-from engine.models.arrays import Mask
 
 
 @dataclass(frozen=True)

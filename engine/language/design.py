@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
+from engine.base.arrays import Floats, Ints, Mask
 from engine.data.column import text_codes
 from engine.data.dataset import Dataset
 from engine.errors import Code, UserError
-from engine.models.arrays import Floats, Ints, Mask
 
 # "base", "empty" and "omitted" coefficients are fixed at zero. An "infinite" one has no finite estimate.
 Status = Literal["estimated", "base", "empty", "omitted", "infinite"]

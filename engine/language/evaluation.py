@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.base.arrays import Floats, Ints, Mask
 from engine.data.column import Values
 from engine.data.dataset import Dataset
 from engine.data.matrix import Matrix, StoredValue
@@ -16,7 +17,6 @@ from engine.language.functions import call_function
 from engine.language.functions.matrices import place_of
 from engine.language.operators import apply_operator, as_values, is_text, truth
 from engine.language.varlist import one_variable
-from engine.models.arrays import Floats, Ints, Mask
 
 
 def _nothing_stored(reference: str) -> float:

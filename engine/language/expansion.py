@@ -6,12 +6,12 @@ from itertools import combinations, product
 
 import numpy as np
 
+from engine.base.arrays import Floats, Ints
 from engine.data.column import text_codes
 from engine.data.dataset import Dataset
 from engine.errors import Code, UserError, listed, name_rows
 from engine.language.design import CategoricalVariable, Coefficient, Design, Part, Status
 from engine.language.terms import Factor, Term
-from engine.models.arrays import Floats, Ints
 
 MOST_LEVELS = 1_000
 MOST_COEFFICIENTS = 2_000

@@ -9,10 +9,10 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
+from engine.base.files import is_file, path_from
 from engine.data.dataset import Dataset
 from engine.data.formats import parse_format
 from engine.errors import UserError, listed, suggest
-from engine.files import is_file, path_from
 from engine.language.expression import Node, parse_expression
 from engine.language.numlist import parse_number, parse_numlist
 from engine.language.scanning import unquote

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.base.arrays import Mask
 from engine.data.column import Values
 from engine.data.missing import MARKED_UNKNOWN, comparable, finite_or_missing, is_marked_unknown
 from engine.errors import Code, UserError
-from engine.models.arrays import Mask
 
 _ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
 COMPARISONS = {

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
+from engine.base.arrays import Ints
 from engine.data.dataset import Dataset
 from engine.language.design import CategoricalVariable, Design
 from engine.language.expansion import expand_terms
 from engine.language.terms import Equation, Factor, Term, stated_references, with_reference
-from engine.models.arrays import Ints
 from engine.output.result import Note, warning
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.base.arrays import Ints, Mask
 from engine.data.column import Values
 from engine.data.matrix import Matrix
 from engine.data.missing import LARGEST_NUMBER, comparable
@@ -19,7 +20,6 @@ from engine.language.expression import Node
 from engine.language.functions import FUNCTIONS
 from engine.language.operators import COMPARISONS, apply_operator, as_values, is_text
 from engine.language.varlist import one_variable
-from engine.models.arrays import Ints, Mask
 
 ROWS_BETWEEN_CHECKS = 5_000
 _OfRow = Callable[[int], Any]

@@ -15,7 +15,7 @@ class Command:
     _: KW_ONLY
     title: str  # In the menu and on the dialog.
     summary: str  # One plain sentence.
-    menu: tuple[str, ...] = ()  # From engine.commands.menus. Without one the command is only typed.
+    menu: tuple[str, ...] = ()  # From engine.commands.shared.menus. Without one the command is only typed.
     order: int = 50  # Place in its menu; a separator falls between tens.
     arguments: Sequence[Field] = ()
     options: Sequence[Field] = ()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from engine.models.arrays import Floats, Ints
+from engine.base.arrays import Floats, Ints
 
 SeriesKind = Literal[
     "line",

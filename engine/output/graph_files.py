@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from engine.base.files import atomic_write
 from engine.errors import UserError, listed
-from engine.files import atomic_write
 from engine.output.figure import Figure
 from engine.output.painter import Painter
 from engine.output.result import Entry

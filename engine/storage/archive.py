@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from engine import VERSION
+from engine.base.files import atomic_write, existing_file
+from engine.base.monitor import Monitor
 from engine.data.column import Values
 from engine.errors import Code, UserError
-from engine.files import atomic_write, existing_file
-from engine.models.monitor import Monitor
 from engine.storage.encoding import Encoder, decode
 
 FORMAT_VERSION = 2

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from engine.base.monitor import SILENT, Monitor
 from engine.data.dataset import Dataset
 from engine.inference.estimates import Estimates
-from engine.models.monitor import SILENT, Monitor
 from engine.output.result import Entry
-from engine.state import State
+from engine.runtime.state import State
 from engine.storage.archive import damaged, read_archive, write_archive
 
 PROJECT_KINDS = {".intervale": "Intervale project"}

@@ -4,27 +4,27 @@ These names and the classes' fields are the file format. A class may move or be 
 has a default; any other change needs a new format version and an entry in `archive.MIGRATIONS`.
 """
 
+from engine.covariates.time_function import TimeFunction
 from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.data.matrix import Matrix
+from engine.estimators.cox.model import CoxModel
+from engine.estimators.cox.terms import CoxTerms
+from engine.estimators.flexible.form import Form
+from engine.estimators.flexible.model import FlexibleModel
+from engine.estimators.interval_cox.event import EventDesign, EventFit
+from engine.estimators.interval_cox.model import IntervalModel
 from engine.inference.estimates import Estimates
 from engine.inference.fitted_model import FittedModel
 from engine.inference.sample import Sample
 from engine.language.design import CategoricalVariable, Coefficient, Design, Part
 from engine.language.expression import Node
-from engine.models import interval_cox
-from engine.models.flexible.spline import Spline
+from engine.numerics import npmle
+from engine.numerics.spline import Spline
 from engine.output import figure, result, table
-from engine.survival.cox.model import CoxModel
-from engine.survival.cox.terms import CoxTerms
-from engine.survival.flexible.form import Form
-from engine.survival.flexible.model import FlexibleModel
-from engine.survival.flexible.timing import Timing
-from engine.survival.interval.event import EventDesign, EventFit
-from engine.survival.interval.layout import Layout
-from engine.survival.interval.model import IntervalModel
-from engine.survival.st.settings import StSettings
-from engine.survival.time_function import TimeFunction
+from engine.times.intervals.layout import Layout
+from engine.times.st.settings import StSettings
+from engine.times.timing import Timing
 
 RECORDS: dict[str, type] = {
     "dataset": Dataset,
@@ -59,8 +59,8 @@ RECORDS: dict[str, type] = {
     "interval.layout": Layout,
     "interval.event": EventFit,
     "interval.design": EventDesign,
-    "interval.fit": interval_cox.Fit,
-    "interval.baseline": interval_cox.Baseline,
+    "interval.fit": npmle.Fit,
+    "interval.baseline": npmle.Baseline,
     "st_settings": StSettings,
     "cox.model": CoxModel,
     "cox.terms": CoxTerms,

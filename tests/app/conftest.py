@@ -12,7 +12,7 @@ from app.main_window import MainWindow
 from engine import session as session_module
 from engine.language.spec import Command
 from engine.output.result import Result
-from engine.registry import Registered
+from engine.runtime.registry import Registered
 
 LEFT = Qt.MouseButton.LeftButton
 

@@ -6,7 +6,7 @@ from PySide6.QtGui import QAccessible
 from PySide6.QtWidgets import QApplication, QHeaderView, QRadioButton, QTabWidget, QWidget
 
 from dialogs.importing import import_line
-from engine.registry import all_commands
+from engine.runtime.registry import all_commands
 from resources.examples import EXAMPLES
 
 FIT = ("example ascites, clear", "stintcox i.treat age, interval(ltime rtime)", "stcurve, survival")

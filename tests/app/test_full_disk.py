@@ -10,7 +10,7 @@ import pytest
 from app import cli, kernels
 from app.preparation import Preparation
 from app.settings import Settings
-from engine.models.kernel_cache import KernelCache
+from engine.base.kernel_cache import KernelCache
 from engine.session import Session
 
 

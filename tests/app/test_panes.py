@@ -16,7 +16,7 @@ from app import theme
 from app.menu_bar import OWN_ENTRIES
 from app.panes.command_tree import NAME
 from app.panes.completion import completions
-from engine.registry import all_commands
+from engine.runtime.registry import all_commands
 from engine.selftest import load_checks
 
 FIT = ("example cosmesis, clear", "stintcox i.treat, interval(ltime rtime)")

@@ -4,7 +4,7 @@ from shiboken6 import isValid
 
 from dialogs import open_dialog
 from engine.errors import UserError
-from engine.registry import find_command
+from engine.runtime.registry import find_command
 
 
 class Host(QObject):

@@ -13,7 +13,7 @@ from engine.language.data_fields import CodeLabels, RecodeRules
 from engine.language.fields import Expression, File, Text
 from engine.language.scanning import quote
 from engine.language.syntax import compose_command, split_command
-from engine.registry import all_commands, find_command
+from engine.runtime.registry import all_commands, find_command
 from tests.hostile_text import seeded, texts
 
 FORMS = {Text: "{}", File: "{}", Expression: "s == {}", CodeLabels: "1 {}", RecodeRules: "(1 = 2 {})"}

@@ -12,7 +12,7 @@ from dialogs.editors.plain import FormatEditor
 from engine.errors import UserError
 from engine.language.fields import File, Text
 from engine.output.figure import Figure
-from engine.registry import all_commands
+from engine.runtime.registry import all_commands
 
 SPECS = [
     c.spec for c in all_commands() if c.spec.menu and (c.spec.name not in HAND_BUILT or c.spec.needs_data)

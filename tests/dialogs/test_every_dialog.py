@@ -12,7 +12,7 @@ from dialogs.command_dialog import LARGEST
 from dialogs.lines import check_texts, read_line
 from engine.errors import UserError
 from engine.language.binding import Arguments
-from engine.registry import all_commands
+from engine.runtime.registry import all_commands
 
 SPECS = [c.spec for c in all_commands() if c.spec.menu and c.spec.name not in HAND_BUILT]
 every_spec = pytest.mark.parametrize("spec", SPECS, ids=lambda spec: "-".join([spec.name, *spec.after[:1]]))

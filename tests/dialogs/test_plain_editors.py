@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QToolButton
 
 from dialogs.lines import check_texts
-from engine.commands.shared_options import REPLACE, saving_option
+from engine.commands.shared.file_options import REPLACE, saving_option
 from engine.language import fields as f
 from engine.language.binding import Nested
 from engine.language.spec import Command

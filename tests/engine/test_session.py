@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from engine.errors import Code, UserError
-from engine.listener import Listener
+from engine.runtime.listener import Listener
 from engine.session import Session
 
 

@@ -13,7 +13,7 @@ from PySide6.QtGui import QImage
 
 from dialogs import GENERATED, HAND_BUILT
 from engine.data.readers import month_names
-from engine.registry import all_commands
+from engine.runtime.registry import all_commands
 from installer.bundle import ROOT, contents, entry, icons, licences
 from installer.launcher import LaunchError
 

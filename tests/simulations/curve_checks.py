@@ -9,9 +9,9 @@ import sys
 
 import numpy as np
 
-from engine.models.turnbull import log_rank, turnbull
-from engine.survival.curves.functions import step_values
-from engine.survival.curves.turnbull_groups import group_curves
+from engine.curves.functions import step_values
+from engine.nonparametric.turnbull import log_rank, turnbull
+from engine.nonparametric.turnbull.group_curves import group_curves
 from tests.simulations.curve_cohorts import (
     SCHEMES,
     TIMES,

@@ -10,8 +10,8 @@ import sys
 import numpy as np
 from scipy.special import ndtr
 
-from engine.models import interval_cox as model
-from engine.models.monitor import NotEstimable
+from engine.base.monitor import NotEstimable
+from engine.numerics import npmle as model
 
 EFFECTS = np.array([0.5, -0.5])
 GROWTH = 0.3

@@ -1,8 +1,8 @@
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE, settings_lost
-from engine.commands.data.other_file import PART, READING, USING, namesakes, read_other
-from engine.commands.menus import COMBINE_DATA
+from engine.commands.data._other_file import PART, READING, USING, namesakes, read_other
+from engine.commands.shared.changes import EXAMPLE, settings_lost
+from engine.commands.shared.menus import COMBINE_DATA
 from engine.data.column import Column
 from engine.data.combining import appended
 from engine.data.editing import without_survival_settings

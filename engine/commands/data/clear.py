@@ -3,8 +3,8 @@ from engine.language.call import Call
 from engine.language.fields import Choice
 from engine.language.spec import Command
 from engine.output.result import Result
+from engine.runtime.state import DEFAULT_FRAME
 from engine.session import Session
-from engine.state import DEFAULT_FRAME
 
 SPEC = Command(
     "clear",

@@ -1,8 +1,9 @@
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE
+from engine.base.arrays import Mask
 from engine.commands.data.describe import type_of
-from engine.commands.menus import DESCRIBE_DATA
+from engine.commands.shared.changes import EXAMPLE
+from engine.commands.shared.menus import DESCRIBE_DATA
 from engine.commands.summaries.summarize import statistics
 from engine.data.column import Column
 from engine.data.dataset import Dataset
@@ -11,7 +12,6 @@ from engine.language import fields
 from engine.language.call import Call
 from engine.language.spec import Command
 from engine.language.variable_fields import Variables
-from engine.models.arrays import Mask
 from engine.output.result import Block, Result
 from engine.output.table import COUNT, ESTIMATE, Cell, Facts, Heading, Number, Row, Table
 from engine.session import Session

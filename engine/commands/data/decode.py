@@ -1,7 +1,7 @@
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE, add_columns, new_column
-from engine.commands.menus import CHANGE_DATA
+from engine.commands.shared.changes import EXAMPLE, add_columns, new_column
+from engine.commands.shared.menus import CHANGE_DATA
 from engine.data.groups import group_by
 from engine.data.missing import missing_name
 from engine.errors import Code, UserError

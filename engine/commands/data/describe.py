@@ -1,5 +1,5 @@
-from engine.commands.data.changes import EXAMPLE
-from engine.commands.menus import DESCRIBE_DATA
+from engine.commands.shared.changes import EXAMPLE
+from engine.commands.shared.menus import DESCRIBE_DATA
 from engine.data.column import Column
 from engine.language.call import Call
 from engine.language.fields import Flag

@@ -2,10 +2,10 @@ import re
 
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE
-from engine.commands.data.conversion import TARGET, targets
-from engine.commands.data.destring_damage import damage
-from engine.commands.menus import CHANGE_DATA
+from engine.commands.data._conversion import TARGET, targets
+from engine.commands.data._destring_damage import damage
+from engine.commands.shared.changes import EXAMPLE
+from engine.commands.shared.menus import CHANGE_DATA
 from engine.data.column import Column, text_codes
 from engine.data.missing import MARKED_UNKNOWN, NAMES
 from engine.data.text_dates import hides_a_value

@@ -3,14 +3,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE, remove
-from engine.commands.menus import CHANGE_DATA
+from engine.base.arrays import Mask
+from engine.commands.shared.changes import EXAMPLE, remove
+from engine.commands.shared.menus import CHANGE_DATA
 from engine.errors import UserError
 from engine.language.call import Call
 from engine.language.fields import Raw
 from engine.language.spec import Command
 from engine.language.variable_fields import Variables
-from engine.models.arrays import Mask
 from engine.output.result import Result
 from engine.session import Session
 

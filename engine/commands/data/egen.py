@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE, add_columns
-from engine.commands.data.egen_functions import OF_GROUPS, OF_ROWS, OTHERS, work_out
-from engine.commands.menus import CHANGE_DATA
+from engine.commands.data._egen_functions import OF_GROUPS, OF_ROWS, OTHERS, work_out
+from engine.commands.shared.changes import EXAMPLE, add_columns
+from engine.commands.shared.menus import CHANGE_DATA
 from engine.data.column import Column
 from engine.data.editing import unused_label_name
 from engine.data.missing import finite_or_missing

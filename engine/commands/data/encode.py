@@ -3,8 +3,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.commands.data.changes import add_columns
-from engine.commands.menus import CHANGE_DATA
+from engine.commands.shared.changes import add_columns
+from engine.commands.shared.menus import CHANGE_DATA
+from engine.covariates.numbers_as_text import conversion_remedy
 from engine.data.column import Column, check_name, text_codes
 from engine.data.dataset import Dataset
 from engine.data.missing import missing_value
@@ -17,7 +18,6 @@ from engine.language.spec import Command
 from engine.language.variable_fields import NewVariable, Variable
 from engine.output.result import Note, Result, warning
 from engine.session import Session
-from engine.survival.numbers_as_text import conversion_remedy
 
 MOST_LABELS = 65_536
 

@@ -1,7 +1,7 @@
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE
-from engine.commands.menus import COMBINE_DATA
+from engine.commands.shared.changes import EXAMPLE
+from engine.commands.shared.menus import COMBINE_DATA
 from engine.data.column import Column
 from engine.data.editing import check_size
 from engine.errors import Code, UserError, counted

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
-from engine.commands.data.changes import EXAMPLE
-from engine.commands.menus import LABELS
+from engine.commands.shared.changes import EXAMPLE
+from engine.commands.shared.menus import LABELS
 from engine.data.formats import parse_format
 from engine.errors import Code, UserError
 from engine.language.call import Call

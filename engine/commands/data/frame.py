@@ -1,16 +1,16 @@
 import re
 from dataclasses import replace
 
-from engine.commands.data.changes import EXAMPLE
-from engine.commands.data.frames import known_frame
+from engine.commands.shared.changes import EXAMPLE
+from engine.commands.shared.frames import known_frame
 from engine.errors import UserError
 from engine.language.call import Call
 from engine.language.fields import Raw
 from engine.language.spec import Command
 from engine.output.result import Note, Result
+from engine.runtime.state import State
 from engine.scripts import afterwards, run_prefixed
 from engine.session import Session
-from engine.state import State
 
 SPEC = Command(
     "frame",

@@ -1,5 +1,5 @@
-from engine.commands.data.frames import known_frame
-from engine.commands.menus import FRAMES
+from engine.commands.shared.frames import known_frame
+from engine.commands.shared.menus import FRAMES
 from engine.language.call import Call
 from engine.language.model_fields import FrameName
 from engine.language.spec import Command

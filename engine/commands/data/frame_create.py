@@ -1,6 +1,6 @@
-from engine.commands.data.frames import add_frame
 from engine.commands.data.input_ import declared_columns
-from engine.commands.menus import FRAMES
+from engine.commands.shared.frames import add_frame
+from engine.commands.shared.menus import FRAMES
 from engine.data.dataset import Dataset
 from engine.language.call import Call
 from engine.language.fields import Raw, Word

@@ -1,4 +1,4 @@
-from engine.commands.menus import FRAMES
+from engine.commands.shared.menus import FRAMES
 from engine.language.call import Call
 from engine.language.spec import Command
 from engine.output.result import Result

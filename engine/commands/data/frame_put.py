@@ -1,8 +1,8 @@
 from dataclasses import replace
 
-from engine.commands.data.changes import EXAMPLE
-from engine.commands.data.frames import add_frame
-from engine.commands.menus import FRAMES
+from engine.commands.shared.changes import EXAMPLE
+from engine.commands.shared.frames import add_frame
+from engine.commands.shared.menus import FRAMES
 from engine.data.editing import dropped
 from engine.errors import counted
 from engine.language.call import Call

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE, PLACE, add_columns, new_column, placed
-from engine.commands.menus import CHANGE_DATA
+from engine.commands.shared.changes import EXAMPLE, PLACE, add_columns, new_column, placed
+from engine.commands.shared.menus import CHANGE_DATA
 from engine.language.calendar_units import in_days, mixed_calendar_note
 from engine.language.call import Call
 from engine.language.evaluation import evaluate_rows

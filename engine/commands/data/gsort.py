@@ -4,8 +4,9 @@ from itertools import takewhile
 
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE, add_columns
-from engine.commands.menus import CHANGE_DATA
+from engine.base.arrays import Floats
+from engine.commands.shared.changes import EXAMPLE, add_columns
+from engine.commands.shared.menus import CHANGE_DATA
 from engine.data.column import Column
 from engine.language.binding import blaming
 from engine.language.call import Call
@@ -14,7 +15,6 @@ from engine.language.fields import Flag
 from engine.language.spec import Command
 from engine.language.variable_fields import NewVariable
 from engine.language.varlist import one_variable
-from engine.models.arrays import Floats
 from engine.output.result import Result
 from engine.session import Session
 

@@ -1,6 +1,6 @@
 import re
 
-from engine.commands.data.changes import new_column
+from engine.commands.shared.changes import new_column
 from engine.data.column import Column, Values
 from engine.data.dataset import Dataset
 from engine.data.editing import blanks, lengthened

@@ -1,5 +1,5 @@
-from engine.commands.data.changes import EXAMPLE, remove
-from engine.commands.menus import CHANGE_DATA
+from engine.commands.shared.changes import EXAMPLE, remove
+from engine.commands.shared.menus import CHANGE_DATA
 from engine.language.call import Call
 from engine.language.spec import Command
 from engine.language.variable_fields import Variables

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
-from engine.commands.data.changes import EXAMPLE
-from engine.commands.menus import LABELS
+from engine.commands.shared.changes import EXAMPLE
+from engine.commands.shared.menus import LABELS
 from engine.language.call import Call
 from engine.language.fields import Text
 from engine.language.spec import Command

@@ -1,8 +1,8 @@
 from dataclasses import replace
 
-from engine.commands.data.changes import EXAMPLE
-from engine.commands.data.labels import label_key
-from engine.commands.menus import LABELS
+from engine.commands.data._labels import label_key
+from engine.commands.shared.changes import EXAMPLE
+from engine.commands.shared.menus import LABELS
 from engine.data.column import check_name
 from engine.errors import Code, UserError, listed
 from engine.language.binding import blaming

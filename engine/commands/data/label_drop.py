@@ -1,7 +1,7 @@
 from dataclasses import replace
 
-from engine.commands.data.changes import EXAMPLE
-from engine.commands.data.labels import label_sets
+from engine.commands.data._labels import label_sets
+from engine.commands.shared.changes import EXAMPLE
 from engine.language.call import Call
 from engine.language.fields import Raw
 from engine.language.spec import Command

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
-from engine.commands.data.changes import EXAMPLE
-from engine.commands.menus import LABELS
+from engine.commands.shared.changes import EXAMPLE
+from engine.commands.shared.menus import LABELS
 from engine.data.column import check_name
 from engine.errors import suggest
 from engine.language.call import Call

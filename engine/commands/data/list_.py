@@ -1,7 +1,8 @@
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE
-from engine.commands.menus import DESCRIBE_DATA
+from engine.base.arrays import Ints, Mask
+from engine.commands.shared.changes import EXAMPLE
+from engine.commands.shared.menus import DESCRIBE_DATA
 from engine.data.dataset import Dataset
 from engine.data.groups import group_by
 from engine.errors import counted
@@ -9,7 +10,6 @@ from engine.language.call import Call
 from engine.language.fields import Flag, Number
 from engine.language.spec import Command
 from engine.language.variable_fields import Variables
-from engine.models.arrays import Ints, Mask
 from engine.output import table
 from engine.output.result import Note, Result
 from engine.output.table import COUNT, Cell, Heading, Row, Table

@@ -3,9 +3,10 @@ from typing import Any
 
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE, differing, settings_lost
-from engine.commands.data.other_file import PART, READING, USING, read_other
-from engine.commands.menus import COMBINE_DATA
+from engine.base.arrays import Ints
+from engine.commands.data._other_file import PART, READING, USING, read_other
+from engine.commands.shared.changes import EXAMPLE, differing, settings_lost
+from engine.commands.shared.menus import COMBINE_DATA
 from engine.data.column import Column
 from engine.data.combining import Pairing, appended, pair_rows, picked, with_labelled
 from engine.data.dataset import Dataset
@@ -16,7 +17,6 @@ from engine.language.call import Call
 from engine.language.fields import Choice, Flag, Raw, When, Word
 from engine.language.spec import Command
 from engine.language.variable_fields import Variables, check_new_name
-from engine.models.arrays import Ints
 from engine.output.result import Note, Result
 from engine.output.table import COUNT, Heading, Row, Table
 from engine.session import Session

@@ -3,9 +3,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE, add_columns, change_values
-from engine.commands.data.labels import label_key
-from engine.commands.menus import CHANGE_DATA
+from engine.base.arrays import Floats, Mask
+from engine.commands.data._labels import label_key
+from engine.commands.shared.changes import EXAMPLE, add_columns, change_values
+from engine.commands.shared.menus import CHANGE_DATA
 from engine.data.column import Column, check_name
 from engine.data.editing import unused_label_name
 from engine.data.formats import exact_text
@@ -19,7 +20,6 @@ from engine.language.functions.strings import read_number
 from engine.language.scanning import is_enclosed, partition, split, unquote, words
 from engine.language.spec import Command
 from engine.language.variable_fields import NewVariables, Variables, check_new_name
-from engine.models.arrays import Floats, Mask
 from engine.output.result import Note, Remedy, Result, warning
 from engine.session import Session
 

@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 
-from engine.commands.data.changes import EXAMPLE, settings_lost
-from engine.commands.menus import LABELS
+from engine.commands.shared.changes import EXAMPLE, settings_lost
+from engine.commands.shared.menus import LABELS
 from engine.data.column import check_name
 from engine.data.dataset import Dataset
 from engine.data.editing import renamed

@@ -2,8 +2,8 @@ import dataclasses
 
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE, change_values
-from engine.commands.menus import CHANGE_DATA
+from engine.commands.shared.changes import EXAMPLE, change_values
+from engine.commands.shared.menus import CHANGE_DATA
 from engine.errors import Code, UserError
 from engine.language.calendar_units import mixed_calendar_note
 from engine.language.call import Call, row_range

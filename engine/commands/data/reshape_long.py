@@ -1,5 +1,5 @@
-from engine.commands.data.changes import settings_lost
-from engine.commands.menus import COMBINE_DATA
+from engine.commands.shared.changes import settings_lost
+from engine.commands.shared.menus import COMBINE_DATA
 from engine.data.reshaping import to_long
 from engine.errors import counted
 from engine.language.call import Call

@@ -5,7 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE, change_values, new_column
+from engine.base.arrays import Ints
+from engine.commands.shared.changes import EXAMPLE, change_values, new_column
 from engine.data.column import Column, Values, check_name
 from engine.data.dataset import Dataset
 from engine.data.editing import blanks, check_size, lengthened
@@ -17,7 +18,6 @@ from engine.language.functions.dates import MILLISECONDS_A_DAY, read_clock
 from engine.language.functions.strings import read_number
 from engine.language.scanning import quote, split, unquote, words
 from engine.language.spec import Command
-from engine.models.arrays import Ints
 from engine.output.result import Note, Result
 from engine.session import Session
 

@@ -1,8 +1,8 @@
 import numpy as np
 
-from engine.commands.data.changes import EXAMPLE, differing, new_column
-from engine.commands.data.conversion import TARGET, targets
-from engine.commands.menus import CHANGE_DATA
+from engine.commands.data._conversion import TARGET, targets
+from engine.commands.shared.changes import EXAMPLE, differing, new_column
+from engine.commands.shared.menus import CHANGE_DATA
 from engine.data.column import Values
 from engine.data.formats import exact_text, format_number, pad
 from engine.data.groups import group_by

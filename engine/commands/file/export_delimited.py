@@ -1,9 +1,9 @@
 from dataclasses import dataclass
 
-from engine.commands.file.reading_options import delimiter_characters
-from engine.commands.file.saving import NOLABEL, chosen_part, export_arguments, written
-from engine.commands.menus import EXPORT
-from engine.commands.shared_options import REPLACE
+from engine.commands.file._saving import NOLABEL, chosen_part, export_arguments, written
+from engine.commands.shared.file_options import REPLACE
+from engine.commands.shared.menus import EXPORT
+from engine.commands.shared.reading_options import delimiter_characters
 from engine.data.dataset import Dataset
 from engine.data.readers import FILE_KINDS, TEXT_FILES
 from engine.data.writers import WriteOptions, write_dataset

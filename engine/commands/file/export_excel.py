@@ -1,6 +1,6 @@
-from engine.commands.file.saving import NOLABEL, chosen_part, export_arguments, written
-from engine.commands.menus import EXPORT
-from engine.commands.shared_options import REPLACE
+from engine.commands.file._saving import NOLABEL, chosen_part, export_arguments, written
+from engine.commands.shared.file_options import REPLACE
+from engine.commands.shared.menus import EXPORT
 from engine.data.writers import WriteOptions, write_dataset
 from engine.errors import UserError
 from engine.language.call import Call

@@ -1,10 +1,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from engine.commands.menus import EXPORT
-from engine.commands.shared_options import REPLACE
+from engine.base.files import atomic_write
+from engine.commands.shared.file_options import REPLACE
+from engine.commands.shared.menus import EXPORT
 from engine.errors import Code, UserError, counted
-from engine.files import atomic_write
 from engine.language.call import Call
 from engine.language.fields import File, Numbers
 from engine.language.spec import Command

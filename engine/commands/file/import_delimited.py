@@ -1,12 +1,12 @@
 from engine.commands.file.opening import CLEAR, SIZE, opened, read_for, source_file
-from engine.commands.file.reading_options import (
+from engine.commands.shared.menus import IMPORT
+from engine.commands.shared.reading_options import (
     LAYOUT_OPTIONS,
     PRECISION,
     TEXT_OPTIONS,
     VALUE_OPTIONS,
     read_options,
 )
-from engine.commands.menus import IMPORT
 from engine.data.readers import TEXT_FILES
 from engine.language.call import Call
 from engine.language.spec import Command

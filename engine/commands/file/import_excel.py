@@ -2,7 +2,8 @@ import re
 from dataclasses import dataclass, replace
 
 from engine.commands.file.opening import CLEAR, SIZE, opened, read_for, source_file
-from engine.commands.file.reading_options import (
+from engine.commands.shared.menus import IMPORT
+from engine.commands.shared.reading_options import (
     LAYOUT_OPTIONS,
     SHEET,
     VALUE_OPTIONS,
@@ -10,7 +11,6 @@ from engine.commands.file.reading_options import (
     checked_range,
     read_options,
 )
-from engine.commands.menus import IMPORT
 from engine.data.dataset import Dataset
 from engine.data.readers import WORKBOOKS, ReadOptions
 from engine.data.readers.layout import column_number

@@ -1,6 +1,6 @@
 from engine.commands.file.opening import CLEAR, SIZE, SOME_VARIABLES, opened, read_for, source_file
-from engine.commands.file.reading_options import CASE, ENCODING, read_options
-from engine.commands.menus import IMPORT
+from engine.commands.shared.menus import IMPORT
+from engine.commands.shared.reading_options import CASE, ENCODING, read_options
 from engine.data.readers import SAS_FILES, file_format
 from engine.errors import UserError
 from engine.language.call import Call

@@ -1,6 +1,6 @@
 from engine.commands.file.opening import CLEAR, SIZE, SOME_VARIABLES, opened, read_for, source_file
-from engine.commands.file.reading_options import CASE, ENCODING, read_options
-from engine.commands.menus import IMPORT
+from engine.commands.shared.menus import IMPORT
+from engine.commands.shared.reading_options import CASE, ENCODING, read_options
 from engine.data.readers import SPSS_FILES
 from engine.language.call import Call
 from engine.language.spec import Command

@@ -1,4 +1,4 @@
-from engine.commands.file.log_file import LogFile
+from engine.commands.file._log_file import LogFile
 from engine.errors import Code, UserError
 from engine.language.call import Call
 from engine.language.fields import Choice

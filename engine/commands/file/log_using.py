@@ -1,9 +1,9 @@
 import shutil
 
-from engine.commands.file.log_file import LogFile
-from engine.commands.shared_options import REPLACE
+from engine.base.files import atomic_write
+from engine.commands.file._log_file import LogFile
+from engine.commands.shared.file_options import REPLACE
 from engine.errors import Code, UserError
-from engine.files import atomic_write
 from engine.language.call import Call
 from engine.language.fields import File, Flag
 from engine.language.spec import Command

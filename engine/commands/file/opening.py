@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from engine.commands.file._saving import is_temporary
 from engine.commands.file.remedies import reader_warnings
-from engine.commands.file.saving import is_temporary
 from engine.data.dataset import Dataset
 from engine.data.readers import Loaded, ReadOptions, file_format, read_file
 from engine.errors import Code, UserError

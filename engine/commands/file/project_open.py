@@ -1,13 +1,13 @@
 from pathlib import Path
 
-from engine.commands.file.saving import is_temporary
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
+from engine.commands.file._saving import is_temporary
+from engine.commands.shared.examples import EXAMPLE_FIT
 from engine.errors import Code, UserError
-from engine.known_files import ProjectContents
 from engine.language.call import Call
 from engine.language.fields import File, Flag
 from engine.language.spec import Command
 from engine.output.result import Note, Result
+from engine.runtime.known_files import ProjectContents
 from engine.session import Session
 from engine.storage.documents import PROJECT_KINDS, read_project
 

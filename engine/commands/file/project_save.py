@@ -1,12 +1,12 @@
-from engine.commands.file.overwriting import keeping_other_version, preserved_warning
-from engine.commands.file.saving import is_temporary
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
-from engine.commands.shared_options import REPLACE
-from engine.known_files import ProjectContents
+from engine.commands.file._overwriting import keeping_other_version, preserved_warning
+from engine.commands.file._saving import is_temporary
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.file_options import REPLACE
 from engine.language.call import Call
 from engine.language.fields import File
 from engine.language.spec import Command
 from engine.output.result import Note, Result
+from engine.runtime.known_files import ProjectContents
 from engine.session import Session
 from engine.storage.documents import PROJECT_KINDS, Project, write_project
 

@@ -9,7 +9,7 @@ from engine.language.numlist import parse_numlist
 from engine.language.scanning import quote
 from engine.language.syntax import Texts, Typed, compose_command
 from engine.output.result import Note, Remedy, warning
-from engine.registry import find_command
+from engine.runtime.registry import find_command
 
 COLUMN_TYPES = ("numericcols", "datecols", "stringcols")
 COLUMN_OPTIONS = (*COLUMN_TYPES, "unswapcols")

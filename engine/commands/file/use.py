@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from engine.commands.file.opening import CLEAR, SIZE, SOME_VARIABLES, opened, read_for, source_file
-from engine.commands.file.reading_options import (
+from engine.commands.shared.reading_options import (
     LAYOUT_OPTIONS,
     SHEET,
     TEXT_OPTIONS,

@@ -1,10 +1,10 @@
 from fnmatch import fnmatchcase
 
-from engine.commands.graphics.forest import Effect, forest_panel
-from engine.commands.graphics.options import GRAPH_OPTIONS, styled
-from engine.commands.menus import REPORTS
-from engine.commands.shared_options import LEVEL, NOHR, level_of, table_style
+from engine.commands.graphics._forest import Effect, forest_panel
+from engine.commands.shared.graph_options import GRAPH_OPTIONS, styled
+from engine.commands.shared.menus import REPORTS
 from engine.errors import Code, UserError, listed, suggest
+from engine.estimation.display_options import LEVEL, NOHR, level_of, table_style
 from engine.inference.coefficient_table import inference_matrix
 from engine.inference.estimates import Estimates
 from engine.language.call import Call

@@ -1,5 +1,5 @@
-from engine.commands.menus import EXPORT
-from engine.commands.shared_options import REPLACE
+from engine.commands.shared.file_options import REPLACE
+from engine.commands.shared.menus import EXPORT
 from engine.errors import Code, UserError, suggest
 from engine.language.call import Call
 from engine.language.fields import File, Number, Word

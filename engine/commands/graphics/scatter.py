@@ -1,5 +1,5 @@
-from engine.commands.graphics.xy_plots import ARGUMENTS, OPTIONS, OVERLAYS, Layer, xy_result
-from engine.commands.menus import GRAPHICS
+from engine.commands.graphics._xy_plots import ARGUMENTS, OPTIONS, OVERLAYS, Layer, xy_result
+from engine.commands.shared.menus import GRAPHICS
 from engine.language.call import Call
 from engine.language.spec import Command
 from engine.output.result import Result

@@ -1,8 +1,8 @@
 import re
 
-from engine.commands.graphics.options import GRAPH_OPTIONS, styled
+from engine.commands.graphics._xy_plots import Layer, xy_graph
 from engine.commands.graphics.scatter import SPEC as SCATTER
-from engine.commands.graphics.xy_plots import Layer, xy_graph
+from engine.commands.shared.graph_options import GRAPH_OPTIONS, styled
 from engine.errors import UserError, listed
 from engine.language.binding import bind
 from engine.language.call import Call, make_call

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.commands.menus import SUMMARIES
-from engine.commands.paper.characteristics import STATISTICS, SYNONYMS, Characteristic, Columns, described
-from engine.commands.paper.delivery import TITLE_AND_EXPORT, NumberFormat, delivered
-from engine.commands.paper.group_tests import CONTINUOUS_TESTS, FACTOR_TESTS
+from engine.base.arrays import Ints
+from engine.commands.paper._characteristics import STATISTICS, SYNONYMS, Characteristic, Columns, described
+from engine.commands.paper._delivery import TITLE_AND_EXPORT, NumberFormat, delivered
+from engine.commands.paper._group_tests import CONTINUOUS_TESTS, FACTOR_TESTS
+from engine.commands.shared.menus import SUMMARIES
+from engine.covariates.complete_rows import complete_rows
 from engine.data.dataset import Dataset
 from engine.data.groups import group_by
 from engine.data.matrix import Matrix
@@ -17,12 +19,10 @@ from engine.language.call import Call
 from engine.language.fields import Choice, Flag, Raw, When
 from engine.language.spec import Command
 from engine.language.variable_fields import Terms, Variable, Variables
-from engine.models.arrays import Ints
 from engine.output.result import Methods, Note, Result
 from engine.output.table import COUNT, P_VALUE, Heading, Number, Row, Table
 from engine.session import Session
-from engine.survival.estimation_sample import complete_rows
-from engine.survival.st.settings import is_stset, settings_of
+from engine.times.st.settings import is_stset, settings_of
 
 MOST_GROUPS = 20
 _DETAILS, _FILE = "Statistics and tests", "Title and export"

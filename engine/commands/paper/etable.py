@@ -3,9 +3,8 @@ import re
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 
-from engine.commands.menus import REPORTS
-from engine.commands.paper.delivery import TITLE_AND_EXPORT, delivered
-from engine.commands.paper.effects import (
+from engine.commands.paper._delivery import TITLE_AND_EXPORT, delivered
+from engine.commands.paper._effects import (
     Effect,
     Place,
     abbreviations,
@@ -15,11 +14,11 @@ from engine.commands.paper.effects import (
     reading_notes,
     short_measure,
 )
-from engine.commands.paper.etable_statistics import CSTAT, MSTAT, coefficient_statistics, model_rows
-from engine.commands.postestimation.stored.naming import CURRENT, TWO_MODELS, cautions_of, named_models
-from engine.commands.shared_options import LEVEL, NOHR, REPORTING, level_of
+from engine.commands.paper._etable_statistics import CSTAT, MSTAT, coefficient_statistics, model_rows
+from engine.commands.shared.menus import REPORTS
+from engine.commands.shared.stored_models import CURRENT, TWO_MODELS, cautions_of, named_models
 from engine.errors import Code, UserError, listed
-from engine.inference.comparison import WEIGHTED_CRITERIA, has_weighted_counts, incomparable
+from engine.estimation.display_options import LEVEL, NOHR, REPORTING, level_of
 from engine.inference.estimates import Estimates
 from engine.language.call import Call
 from engine.language.data_fields import CoefficientNames
@@ -30,6 +29,7 @@ from engine.language.numlist import NUMBER
 from engine.language.spec import Command
 from engine.output.result import Result
 from engine.output.table import Cell, Heading, Table
+from engine.postestimation.comparison import WEIGHTED_CRITERIA, has_weighted_counts, incomparable
 from engine.session import Session
 
 STARS = '0.05 "*" 0.01 "**"'

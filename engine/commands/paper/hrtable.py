@@ -4,14 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.cautions import briefly
-from engine.commands.menus import REPORTS
-from engine.commands.paper.delivery import TITLE_AND_EXPORT, NumberFormat, delivered
-from engine.commands.paper.effects import Effect, Place, abbreviations, effect_rows, effects_of, reading_notes
-from engine.commands.shared_options import LEVEL, REPORTING, level_of
+from engine.commands.paper._delivery import TITLE_AND_EXPORT, NumberFormat, delivered
+from engine.commands.paper._effects import (
+    Effect,
+    Place,
+    abbreviations,
+    effect_rows,
+    effects_of,
+    reading_notes,
+)
+from engine.commands.shared.menus import REPORTS
 from engine.data.dataset import Dataset
 from engine.data.matrix import Matrix
 from engine.errors import Code, UserError, counted, listed
+from engine.estimation import few_clusters
+from engine.estimation.display_options import LEVEL, REPORTING, level_of
+from engine.inference.cautions import briefly
 from engine.inference.estimates import Estimates
 from engine.inference.wald import wald_test
 from engine.language.call import Call
@@ -20,11 +28,10 @@ from engine.language.spec import Command
 from engine.language.syntax import split_command
 from engine.output.result import Methods, Result, warning
 from engine.output.table import COUNT, P_VALUE, Cell, Heading, Table
-from engine.registry import find_command
+from engine.postestimation.level_counts import LevelCounts, level_counts
+from engine.postestimation.unadjusted import linked_variables, unadjusted_estimates
+from engine.runtime.registry import find_command
 from engine.session import Session
-from engine.survival import few_clusters
-from engine.survival.level_counts import LevelCounts, level_counts
-from engine.survival.unadjusted import linked_variables, unadjusted_estimates
 
 _SIDES = ("unadjusted", "adjusted")
 _STORED = {"hr": "b", "ll": "ll", "ul": "ul", "p": "pvalue"}

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import chdtrc
 
-from engine.commands.menus import PREDICTIONS
-from engine.commands.new_variables import create_variables, prediction_function
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
-from engine.commands.shared_options import LEVEL, level_of
+from engine.base.arrays import Floats
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.menus import PREDICTIONS
+from engine.commands.shared.new_variables import create_variables, prediction_function
 from engine.errors import Code, UserError
-from engine.inference.delta import jacobian, row_errors
+from engine.estimation.display_options import LEVEL, level_of
 from engine.inference.estimates import Estimates
 from engine.inference.fitted_model import Prediction
 from engine.inference.wald import critical_value
@@ -23,8 +23,8 @@ from engine.language.model_fields import CoefficientText
 from engine.language.operators import is_text
 from engine.language.spec import ANY_MODEL, Command
 from engine.language.variable_fields import NewNames, NewVariable, NewVariables
-from engine.models.arrays import Floats
 from engine.output.result import Result
+from engine.postestimation.delta import jacobian, row_errors
 from engine.session import Session
 
 SPEC = Command(

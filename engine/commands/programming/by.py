@@ -15,7 +15,7 @@ from engine.language.varlist import expand_varlist
 from engine.output.figure import Figure
 from engine.output.result import Block, Note, Result
 from engine.output.table import Facts, Table
-from engine.registry import find_command
+from engine.runtime.registry import find_command
 from engine.scripts import without_colon
 from engine.session import Session
 

@@ -1,9 +1,9 @@
 from pathlib import Path
 
+from engine.base.files import existing_file, is_file
 from engine.data.column import check_name
 from engine.data.dataset import Dataset
 from engine.errors import Code, UserError
-from engine.files import existing_file, is_file
 from engine.language.call import Call
 from engine.language.fields import File, Flag, Raw
 from engine.language.functions.strings import read_number

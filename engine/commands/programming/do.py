@@ -1,14 +1,14 @@
 from dataclasses import dataclass, replace
 
-from engine.commands.programming.temporaries import without_temporaries
+from engine.commands.programming._temporaries import without_temporaries
 from engine.language.call import Call
 from engine.language.fields import File, Raw
 from engine.language.scanning import unquote, words
 from engine.language.spec import Command
 from engine.output.result import Result
+from engine.runtime.state import State
 from engine.scripts import afterwards, read_script, run_script, with_preserved_data
 from engine.session import Session
-from engine.state import State
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 import re
 from collections.abc import Sequence
 
-from engine.commands.programming.loops import BLOCK_HELP, run_for_each
+from engine.commands.programming._loops import BLOCK_HELP, run_for_each
 from engine.data.formats import exact_text
 from engine.errors import UserError
 from engine.language.call import Call

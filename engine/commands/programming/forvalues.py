@@ -1,7 +1,7 @@
 import math
 import re
 
-from engine.commands.programming.loops import BLOCK_HELP, run_for_each
+from engine.commands.programming._loops import BLOCK_HELP, run_for_each
 from engine.errors import UserError
 from engine.language.call import Call
 from engine.language.fields import Raw

@@ -1,4 +1,4 @@
-from engine.commands.programming.macros import HELP, define
+from engine.commands.programming._macros import HELP, define
 from engine.language.call import Call
 from engine.language.fields import Raw
 from engine.language.spec import Command

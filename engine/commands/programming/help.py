@@ -5,7 +5,7 @@ from engine.language.fields import Raw
 from engine.language.functions import FUNCTIONS
 from engine.language.spec import Command
 from engine.output.result import Page, Result
-from engine.registry import all_commands, find_command
+from engine.runtime.registry import all_commands, find_command
 from engine.session import Session
 
 SPEC = Command(

@@ -1,7 +1,7 @@
 import re
 from dataclasses import replace
 
-from engine.commands.programming.named_values import store
+from engine.commands.shared.named_values import store
 from engine.data.matrix import Matrix
 from engine.errors import Code, UserError
 from engine.language.call import Call

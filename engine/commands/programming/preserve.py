@@ -2,8 +2,8 @@ from engine.errors import UserError
 from engine.language.call import Call
 from engine.language.spec import Command
 from engine.output.result import Result
+from engine.runtime.state import Preserved
 from engine.session import Session
-from engine.state import Preserved
 
 SPEC = Command(
     "preserve",

@@ -1,4 +1,4 @@
-from engine.commands.programming.named_values import listing
+from engine.commands.shared.named_values import listing
 from engine.language.call import Call
 from engine.language.spec import Command
 from engine.output.result import Result

@@ -1,4 +1,4 @@
-from engine.commands.programming.named_values import store
+from engine.commands.shared.named_values import store
 from engine.language.call import Call
 from engine.language.evaluation import evaluate_scalar
 from engine.language.fields import Expression, Word

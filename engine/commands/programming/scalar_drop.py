@@ -1,4 +1,4 @@
-from engine.commands.programming.named_values import forget
+from engine.commands.shared.named_values import forget
 from engine.language.call import Call
 from engine.language.fields import Raw
 from engine.language.spec import Command

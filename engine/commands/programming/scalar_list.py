@@ -1,4 +1,4 @@
-from engine.commands.programming.named_values import chosen, listing
+from engine.commands.shared.named_values import chosen, listing
 from engine.language.call import Call
 from engine.language.fields import Raw
 from engine.language.spec import Command

@@ -1,6 +1,6 @@
-from engine.commands.shared_options import LEVEL
 from engine.data.editing import lengthened
 from engine.errors import UserError, listed
+from engine.estimation.display_options import LEVEL
 from engine.language.call import Call
 from engine.language.fields import Flag, Number, Word
 from engine.language.spec import Command

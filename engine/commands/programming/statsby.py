@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.commands.data.changes import new_column
+from engine.base.arrays import Mask
 from engine.commands.file.opening import CLEAR, check_nothing_is_lost
 from engine.commands.programming.by import MOST_REPEATS
-from engine.commands.shared_options import saving_option
+from engine.commands.shared.changes import new_column
+from engine.commands.shared.file_options import saving_option
 from engine.data.column import LONGEST_NAME, Column, check_name
 from engine.data.dataset import Dataset
 from engine.data.editing import lengthened
@@ -26,7 +27,6 @@ from engine.language.scanning import partition, split, words
 from engine.language.spec import Command
 from engine.language.syntax import split_options
 from engine.language.variable_fields import Variables
-from engine.models.arrays import Mask
 from engine.output.result import Note, Result
 from engine.session import Session
 

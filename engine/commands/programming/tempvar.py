@@ -1,4 +1,4 @@
-from engine.commands.programming.temporaries import LOCALS, set_aside, unused_names
+from engine.commands.programming._temporaries import LOCALS, set_aside, unused_names
 from engine.language.call import Call
 from engine.language.spec import Command
 from engine.output.result import Result

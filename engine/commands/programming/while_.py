@@ -1,4 +1,4 @@
-from engine.commands.programming.loops import BLOCK_HELP, holds, run_turn
+from engine.commands.programming._loops import BLOCK_HELP, holds, run_turn
 from engine.language.call import Call
 from engine.language.fields import Raw
 from engine.language.spec import Command

@@ -1,4 +1,4 @@
-from engine.commands.menus import DESCRIBE_DATA
+from engine.commands.shared.menus import DESCRIBE_DATA
 from engine.language.call import Call
 from engine.language.spec import Command
 from engine.output.result import Note, Result

@@ -4,9 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.commands.graphics.options import GRAPH_OPTIONS, MARKER_OPTIONS, axis_of, marked, styled
-from engine.commands.menus import GRAPHICS
-from engine.commands.summaries.smoother_options import SMOOTHER_OPTIONS, described, smoothed
+from engine.base.arrays import Floats, Ints
+from engine.commands.shared.graph_options import GRAPH_OPTIONS, MARKER_OPTIONS, axis_of, marked, styled
+from engine.commands.shared.menus import GRAPHICS
+from engine.commands.shared.smoother_options import SMOOTHER_OPTIONS, described, smoothed
+from engine.covariates.complete_rows import complete_rows
+from engine.curves.drawing import group_labels, on_common_axes
+from engine.curves.smooth_plot import smooth_series
 from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.data.groups import group_by
@@ -15,14 +19,10 @@ from engine.language.call import Call
 from engine.language.fields import Flag, When
 from engine.language.spec import Command
 from engine.language.variable_fields import NewVariable, Variable
-from engine.models.arrays import Floats, Ints
-from engine.models.smoothing.lowess import EXACT_UP_TO
+from engine.numerics.smoothing.lowess import EXACT_UP_TO
 from engine.output.figure import Axis, Figure, Panel, Series
 from engine.output.result import Note, Result
 from engine.session import Session
-from engine.survival.curves.drawing import group_labels, on_common_axes
-from engine.survival.curves.smooth_plot import smooth_series
-from engine.survival.estimation_sample import complete_rows
 
 _MORE = "Options"
 _DRAWN = When("nograph", negated=True)

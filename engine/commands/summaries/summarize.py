@@ -2,8 +2,9 @@ import math
 
 import numpy as np
 
-from engine.commands.menus import SUMMARIES
-from engine.commands.summaries.weights import row_weights
+from engine.base.arrays import Floats
+from engine.commands.shared.menus import SUMMARIES
+from engine.commands.summaries._weights import row_weights
 from engine.data.centiles import percentiles
 from engine.data.column import Column
 from engine.data.missing import finite_or_missing
@@ -12,7 +13,6 @@ from engine.language.call import Call
 from engine.language.fields import Flag, Number
 from engine.language.spec import Command
 from engine.language.variable_fields import Variables
-from engine.models.arrays import Floats
 from engine.output import table
 from engine.output.result import Result
 from engine.output.table import COUNT, ESTIMATE, Cell, Heading, Row, Table

@@ -1,10 +1,11 @@
 import numpy as np
 
-from engine.commands.data.changes import add_columns
-from engine.commands.menus import SUMMARIES
-from engine.commands.programming.named_values import store
-from engine.commands.summaries.contingency import association_tests
-from engine.commands.summaries.weights import row_weights
+from engine.base.arrays import Floats, Mask
+from engine.commands.shared.changes import add_columns
+from engine.commands.shared.contingency import association_tests
+from engine.commands.shared.menus import SUMMARIES
+from engine.commands.shared.named_values import store
+from engine.commands.summaries._weights import row_weights
 from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.data.editing import check_size
@@ -15,7 +16,6 @@ from engine.language.call import Call
 from engine.language.fields import Flag, Word
 from engine.language.spec import Command
 from engine.language.variable_fields import NewNames, Variable
-from engine.models.arrays import Floats, Mask
 from engine.output.result import Note, Result
 from engine.output.table import COUNT, Heading, Number, Row, Table
 from engine.session import Session

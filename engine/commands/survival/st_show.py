@@ -1,11 +1,11 @@
-from engine.commands.survival.st_options import GBSG
+from engine.commands.shared.st_options import GBSG
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import Command
 from engine.output.result import Note, Result
 from engine.session import Session
-from engine.survival.st.report import report
-from engine.survival.st.settings import settings_of
+from engine.times.st.report import report
+from engine.times.st.settings import settings_of
 
 SPEC = Command(
     "st",

@@ -1,20 +1,17 @@
 from dataclasses import replace
 
-from engine.commands.menus import SURVIVAL_SUMMARIES
-from engine.commands.shared_options import LEVEL, level_of
+from engine.commands.shared.menus import SURVIVAL_SUMMARIES
+from engine.commands.shared.st_options import BY, GBSG, NOSHOW, grouped_records
 from engine.commands.survival import sts_list
-from engine.commands.survival.st_options import BY, GBSG, NOSHOW, grouped_records
-from engine.commands.survival.tail_remedies import alternatives
+from engine.commands.survival._tail_remedies import alternatives
+from engine.curves.tails import tail_warning
+from engine.estimation.display_options import LEVEL, level_of
 from engine.inference.wald import critical_value
 from engine.language.call import Call
 from engine.language.fields import Flag, Number
 from engine.language.spec import Command
-from engine.models.kaplan_meier.estimate import LifeTable
-from engine.output.result import Result
-from engine.output.table import Heading, Row, Table
-from engine.session import Session
-from engine.survival.curves.tails import tail_warning
-from engine.survival.st.life_tables import (
+from engine.nonparametric.kaplan_meier.estimate import LifeTable
+from engine.nonparametric.kaplan_meier.life_tables import (
     ALL_GROUPS,
     by_group,
     check_has_errors,
@@ -25,7 +22,10 @@ from engine.survival.st.life_tables import (
     time_cell,
     unreached_note,
 )
-from engine.survival.st.records import AMOUNT, TIME_FORMAT, Records, settings_note
+from engine.output.result import Result
+from engine.output.table import Heading, Row, Table
+from engine.session import Session
+from engine.times.st.records import AMOUNT, TIME_FORMAT, Records, settings_note
 
 _NO_MEANS = "stci gives the median and other percentiles."
 

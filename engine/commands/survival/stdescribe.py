@@ -2,18 +2,18 @@ import math
 
 import numpy as np
 
-from engine.commands.menus import SURVIVAL_SETUP
-from engine.commands.survival.st_options import GBSG, NOSHOW
+from engine.base.arrays import Floats, Ints
+from engine.commands.shared.menus import SURVIVAL_SETUP
+from engine.commands.shared.st_options import GBSG, NOSHOW
 from engine.data.centiles import percentiles
 from engine.errors import UserError
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import Command
-from engine.models.arrays import Floats, Ints
 from engine.output.result import Result
 from engine.output.table import Heading, Row, Table
 from engine.session import Session
-from engine.survival.st.records import AMOUNT, settings_note, st_records
+from engine.times.st.records import AMOUNT, settings_note, st_records
 
 _STATISTICS = {"mean": "Mean", "min": "Min", "med": "Median", "max": "Max"}
 

@@ -2,8 +2,8 @@ from itertools import count
 
 import numpy as np
 
-from engine.commands.data.frames import add_frame
-from engine.commands.menus import SURVIVAL_SETUP
+from engine.commands.shared.frames import add_frame
+from engine.commands.shared.menus import SURVIVAL_SETUP
 from engine.data.column import check_name
 from engine.data.dataset import Dataset
 from engine.data.readers.dates import ORDERS
@@ -16,14 +16,14 @@ from engine.language.spec import Command
 from engine.language.variable_fields import Variable, Variables
 from engine.output.result import Note, Result, warning
 from engine.session import Session
-from engine.survival.study.follow_up import interval_study_line
-from engine.survival.visits import report
-from engine.survival.visits.build import Build, build
-from engine.survival.visits.clock import AS_RECORDED, UNITS, UNNAMED
-from engine.survival.visits.doubts import as_warning
-from engine.survival.visits.fields import TimeVariable, TimeVariables
-from engine.survival.visits.row_doubts import input_names
-from engine.survival.visits.subject_data import interval_columns
+from engine.times.study.follow_up import interval_study_line
+from engine.times.visits import report
+from engine.times.visits.build import Build, build
+from engine.times.visits.clock import AS_RECORDED, UNITS, UNNAMED
+from engine.times.visits.doubts import as_warning
+from engine.times.visits.fields import TimeVariable, TimeVariables
+from engine.times.visits.row_doubts import input_names
+from engine.times.visits.subject_data import interval_columns
 
 _VISITS, _OPTIONS = "Visits", "Options"
 _ENDS, _LONG, _WIDE = (When("layout", (layout,)) for layout in ("ends", "long", "wide"))

@@ -4,36 +4,36 @@ from dataclasses import astuple, replace
 
 import numpy as np
 
-from engine.cautions import bearing_warnings
-from engine.commands.graphics.options import GRAPH_OPTIONS, styled
-from engine.commands.menus import SURVIVAL_SUMMARIES
-from engine.commands.shared_options import LEVEL, level_of, saving_option
-from engine.commands.survival.interval_data import (
+from engine.commands.shared.file_options import saving_option
+from engine.commands.shared.graph_options import GRAPH_OPTIONS, styled
+from engine.commands.shared.interval_data import (
     known_repeats,
     layout_of,
     layout_options,
     pooled_events_warning,
     time_title_of,
 )
-from engine.commands.survival.tail_remedies import alternatives
+from engine.commands.shared.menus import SURVIVAL_SUMMARIES
+from engine.commands.survival._tail_remedies import alternatives
+from engine.curves import tails
+from engine.curves.drawing import on_common_axes
+from engine.curves.time_axis import timed
 from engine.data.matrix import Matrix, StoredValue
 from engine.data.writers import write_dataset
 from engine.errors import Code, UserError
+from engine.estimation.display_options import LEVEL, level_of
+from engine.inference.cautions import bearing_warnings
 from engine.language.call import Call
 from engine.language.fields import Flag, Numbers, OneOf, When
 from engine.language.spec import Command
 from engine.language.variable_fields import Variables
-from engine.models.turnbull import log_rank, turnbull
+from engine.nonparametric.turnbull import log_rank, report, turnbull
+from engine.nonparametric.turnbull.group_curves import GroupCurve, group_curves
+from engine.nonparametric.turnbull.groups import IntervalGroups, interval_groups
+from engine.nonparametric.turnbull.plot import turnbull_panels
 from engine.output.figure import Figure
 from engine.output.result import Block, Methods, Note, Result
 from engine.session import Session
-from engine.survival.curves import tails
-from engine.survival.curves import turnbull_report as report
-from engine.survival.curves.drawing import on_common_axes
-from engine.survival.curves.interval_groups import IntervalGroups, interval_groups
-from engine.survival.curves.time_axis import timed
-from engine.survival.curves.turnbull_groups import GroupCurve, group_curves
-from engine.survival.curves.turnbull_plot import turnbull_panels
 
 MOST_LISTED, MOST_TIMES = 5_000, 1_000
 _DRAWN = When("nograph", negated=True)

@@ -1,10 +1,10 @@
-from engine.commands.menus import SURVIVAL_SETUP
-from engine.commands.survival.st_options import DECLARATION_OPTIONS, GBSG, WEIGHTS, run_declaration
+from engine.commands.shared.menus import SURVIVAL_SETUP
+from engine.commands.shared.st_options import DECLARATION_OPTIONS, GBSG, WEIGHTS, run_declaration
 from engine.language.call import Call
 from engine.language.spec import Command
 from engine.output.result import Result
 from engine.session import Session
-from engine.survival.st.settings import settings_of
+from engine.times.st.settings import settings_of
 
 _BY_EXIT = "Choose the period with origin(), enter() and exit() instead."
 

@@ -3,23 +3,28 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.commands.menus import SURVIVAL_SUMMARIES
-from engine.commands.shared_options import LEVEL, level_of
-from engine.commands.survival.st_options import BY, GBSG, UNADJUSTED
+from engine.base.arrays import Floats
+from engine.commands.shared.menus import SURVIVAL_SUMMARIES
+from engine.commands.shared.st_options import BY, GBSG, UNADJUSTED
 from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.data.groups import group_by
 from engine.errors import UserError, listed
+from engine.estimation.display_options import LEVEL, level_of
 from engine.language.call import Call
 from engine.language.fields import Choice
 from engine.language.spec import Command
 from engine.language.variable_fields import NewVariable, check_new_name
-from engine.models.arrays import Floats
-from engine.models.kaplan_meier.estimate import LifeTable
+from engine.nonparametric.kaplan_meier.estimate import LifeTable
+from engine.nonparametric.kaplan_meier.life_tables import (
+    check_has_errors,
+    estimate_of,
+    life_table,
+    members_of,
+)
 from engine.output.result import Note, Result
 from engine.session import Session
-from engine.survival.st.life_tables import check_has_errors, estimate_of, life_table, members_of
-from engine.survival.st.records import st_records
+from engine.times.st.records import st_records
 
 _CURVES = {
     "s": ("survival", "survivor function"),

@@ -1,11 +1,9 @@
 from dataclasses import replace
 
-from engine.commands.graphics.options import GRAPH_OPTIONS, styled
-from engine.commands.menus import SURVIVAL_SUMMARIES
-from engine.commands.postestimation.curve_options import smoothing_options
-from engine.commands.shared_options import LEVEL, level_of
-from engine.commands.survival.risk_table_option import RiskTimes, wording
-from engine.commands.survival.st_options import (
+from engine.commands.shared.curve_options import smoothing_options
+from engine.commands.shared.graph_options import GRAPH_OPTIONS, styled
+from engine.commands.shared.menus import SURVIVAL_SUMMARIES
+from engine.commands.shared.st_options import (
     BY,
     GBSG,
     NELSON_AALEN,
@@ -14,19 +12,21 @@ from engine.commands.survival.st_options import (
     UNADJUSTED,
     grouped_records,
 )
+from engine.commands.survival._risk_table_option import RiskTimes, wording
+from engine.curves.drawing import group_labels
+from engine.curves.functions import Request
+from engine.curves.tails import tail_legend
 from engine.errors import UserError
+from engine.estimation.display_options import LEVEL, level_of
 from engine.language.call import Call
 from engine.language.fields import Choice, Flag, Number, OneOf, When
 from engine.language.spec import Command
+from engine.nonparametric.kaplan_meier.life_tables import by_group, check_has_errors, life_table, methods_of
+from engine.nonparametric.kaplan_meier.plot import Plot
 from engine.output.figure import Figure
 from engine.output.result import Result
 from engine.session import Session
-from engine.survival.curves.drawing import group_labels
-from engine.survival.curves.functions import Request
-from engine.survival.curves.tails import tail_legend
-from engine.survival.st.curve_plot import Plot
-from engine.survival.st.life_tables import by_group, check_has_errors, life_table, methods_of
-from engine.survival.st.records import settings_note, time_caption
+from engine.times.st.records import settings_note, time_caption
 
 TITLES = {
     "survival": "Kaplan–Meier survival estimate",

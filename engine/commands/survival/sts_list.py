@@ -3,24 +3,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.commands.menus import SURVIVAL_SUMMARIES
-from engine.commands.shared_options import LEVEL, level_of
-from engine.commands.survival.st_options import BY, GBSG, NELSON_AALEN, NOSHOW, UNADJUSTED, grouped_records
-from engine.commands.survival.tail_remedies import alternatives
+from engine.base.arrays import Floats, Mask
+from engine.commands.shared.menus import SURVIVAL_SUMMARIES
+from engine.commands.shared.st_options import BY, GBSG, NELSON_AALEN, NOSHOW, UNADJUSTED, grouped_records
+from engine.commands.survival._tail_remedies import alternatives
+from engine.curves import tails
 from engine.errors import Code, UserError
+from engine.estimation.display_options import LEVEL, level_of
 from engine.language.call import Call
 from engine.language.fields import Flag, Numbers, OneOf, When
 from engine.language.spec import Command
-from engine.models.arrays import Floats, Mask
-from engine.models.kaplan_meier.estimate import LifeTable
-from engine.models.thin_tail import Tail
+from engine.nonparametric.kaplan_meier.estimate import LifeTable
+from engine.nonparametric.kaplan_meier.life_tables import (
+    by_group,
+    estimate_of,
+    has_errors,
+    life_table,
+    methods_of,
+)
+from engine.nonparametric.kaplan_meier.plot import round_times
+from engine.numerics.thin_tail import Tail
 from engine.output.result import Result
 from engine.output.table import Heading, Row, Table
 from engine.session import Session
-from engine.survival.curves import tails
-from engine.survival.st.curve_plot import round_times
-from engine.survival.st.life_tables import by_group, estimate_of, has_errors, life_table, methods_of
-from engine.survival.st.records import AMOUNT, TIME_FORMAT, settings_note
+from engine.times.st.records import AMOUNT, TIME_FORMAT, settings_note
 
 MOST_ROWS = 20_000
 SHARE = "%9.4f"

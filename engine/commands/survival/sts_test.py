@@ -2,8 +2,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.commands.menus import SURVIVAL_SUMMARIES
-from engine.commands.survival.st_options import GBSG, NOSHOW
+from engine.commands.shared.menus import SURVIVAL_SUMMARIES
+from engine.commands.shared.st_options import GBSG, NOSHOW
 from engine.data.dataset import Dataset
 from engine.data.groups import Groups, group_by
 from engine.data.matrix import Matrix, StoredValue
@@ -13,11 +13,11 @@ from engine.language.call import Call
 from engine.language.fields import Flag, Numbers, OneOf, When
 from engine.language.spec import Command
 from engine.language.variable_fields import Variables
-from engine.models.kaplan_meier.rank_tests import Comparison, RankTest
+from engine.nonparametric.kaplan_meier.rank_tests import Comparison, RankTest
 from engine.output.result import Block, Methods, Result
 from engine.output.table import COUNT, P_VALUE, STATISTIC, Cell, Facts, Heading, Number, Row, Table
 from engine.session import Session
-from engine.survival.st.records import AMOUNT, Records, settings_note, st_records
+from engine.times.st.records import AMOUNT, Records, settings_note, st_records
 
 MOST_GROUPS = 200
 METHODS = {

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
-from engine.commands.menus import SURVIVAL_SETUP
-from engine.commands.survival.st_options import DECLARATION_OPTIONS, WEIGHTS, run_declaration
+from engine.commands.shared.menus import SURVIVAL_SETUP
+from engine.commands.shared.st_options import DECLARATION_OPTIONS, WEIGHTS, run_declaration
 from engine.errors import UserError
 from engine.language.call import Call
 from engine.language.fields import Flag
@@ -9,8 +9,8 @@ from engine.language.spec import Command
 from engine.language.variable_fields import Variable
 from engine.output.result import Note, Result
 from engine.session import Session
-from engine.survival.st.report import report
-from engine.survival.st.settings import StSettings, settings_of, with_settings, without_settings
+from engine.times.st.report import report
+from engine.times.st.settings import StSettings, settings_of, with_settings, without_settings
 
 SPEC = Command(
     "stset",

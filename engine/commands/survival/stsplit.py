@@ -3,8 +3,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.commands.menus import SURVIVAL_SETUP
-from engine.commands.survival.st_options import GBSG
+from engine.base.arrays import Floats
+from engine.commands.shared.menus import SURVIVAL_SETUP
+from engine.commands.shared.st_options import GBSG
 from engine.data.calendar_units import DATE
 from engine.data.dataset import Dataset
 from engine.data.groups import group_by
@@ -18,13 +19,12 @@ from engine.language.numlist import parse_number, parse_numlist
 from engine.language.scanning import masked
 from engine.language.spec import Command
 from engine.language.variable_fields import NewVariable, Variables
-from engine.models.arrays import Floats
 from engine.output.result import Note, Result
 from engine.session import Session
-from engine.survival.st import splitting
-from engine.survival.st.calendar import calendar_of
-from engine.survival.st.records import Records, st_records
-from engine.survival.st.tied_times import entries_and_exits
+from engine.times.st import splitting
+from engine.times.st.calendar import calendar_of
+from engine.times.st.records import Records, st_records
+from engine.times.st.tied_times import entries_and_exits
 
 FAILURES = "failures"
 

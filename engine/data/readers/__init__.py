@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from xml.parsers.expat import ExpatError
 
+from engine.base.files import existing_file
+from engine.base.monitor import SILENT, Monitor
 from engine.data.dataset import Dataset
 from engine.data.readers.limits import check_bytes
 from engine.data.readers.options import Loaded, ReadOptions, unreadable
 from engine.errors import Code, UserError
-from engine.files import existing_file
-from engine.models.monitor import SILENT, Monitor
 
 __all__ = ["FILE_KINDS", "Loaded", "ReadOptions", "file_format", "read_dataset", "read_file"]
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from engine.models.arrays import Floats, Ints, Mask
+from engine.base.arrays import Floats, Ints, Mask
 
 Cell = str | float
 NUMBER = -1  # The code of a cell that already is a number.

@@ -8,6 +8,8 @@ from itertools import compress
 
 import numpy as np
 
+from engine.base.arrays import Floats
+from engine.base.monitor import Monitor
 from engine.data.column import Column
 from engine.data.formats import EPOCH, format_number
 from engine.data.readers.cells import NUMBER, Cells
@@ -32,8 +34,6 @@ from engine.data.readers.dates import (
 from engine.data.readers.gaps import Gaps, entries
 from engine.data.readers.numbers import POINT
 from engine.data.readers.options import Advice, Question, ReadOptions, Report
-from engine.models.arrays import Floats
-from engine.models.monitor import Monitor
 
 MANY_TEXTS = 20_000
 _ISO = re.compile(r"[1-9]\d{3}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?", re.ASCII)

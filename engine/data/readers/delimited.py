@@ -10,6 +10,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.base.arrays import Floats, Ints
+from engine.base.compiled import in_parallel
+from engine.base.monitor import SILENT, Monitor
 from engine.data.readers import limits
 from engine.data.readers.cells import Cells, tidy
 from engine.data.readers.column_types import guess_kind
@@ -24,9 +27,6 @@ from engine.data.readers.splitting import DELIMITERS, SMALL_FILE, Block, Splitte
 from engine.data.readers.table import read_table
 from engine.data.readers.text_kernels import read_column
 from engine.errors import Code, UserError, counted, name_rows
-from engine.models.arrays import Floats, Ints
-from engine.models.compiled import in_parallel
-from engine.models.monitor import SILENT, Monitor
 
 _DECLARATION = re.compile(rb'"?sep=([ -~\t])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _MARKUP = re.compile(

@@ -4,13 +4,13 @@ from itertools import compress
 
 import numpy as np
 
+from engine.base.arrays import Floats, Ints, Mask
 from engine.data.missing import MARKED_UNKNOWN
 from engine.data.readers.cells import Cells, spelled
 from engine.data.readers.numbers import missing_for, missing_kind
 from engine.data.readers.options import Report
 from engine.data.text_dates import hides_a_value, says_no_such_date
 from engine.errors import listed, name_rows
-from engine.models.arrays import Floats, Ints, Mask
 
 
 class Gaps:

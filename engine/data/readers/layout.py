@@ -6,11 +6,11 @@ from statistics import median_low
 
 import numpy as np
 
+from engine.base.arrays import Ints
 from engine.data.column import LONGEST_NAME, RESERVED_NAMES
 from engine.data.readers.cells import Cell, Cells, spelled
 from engine.data.readers.column_types import cell_kind, guess_kind
 from engine.data.readers.numbers import missing_kind
-from engine.models.arrays import Ints
 
 Row = Sequence[Cell]
 HEAD_ROWS = 200

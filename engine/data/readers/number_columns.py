@@ -7,6 +7,8 @@ from functools import cache
 
 import numpy as np
 
+from engine.base.arrays import Floats, Ints
+from engine.base.monitor import Monitor
 from engine.data.column import Column
 from engine.data.formats import EPOCH, format_number
 from engine.data.readers import identifiers, units
@@ -17,8 +19,6 @@ from engine.data.readers.dates import DAY, from_day_number, split_date
 from engine.data.readers.gaps import Gaps, entries
 from engine.data.readers.numbers import COMMA, POINT, Notation, marks_shown
 from engine.data.readers.options import Advice, Report
-from engine.models.arrays import Floats, Ints
-from engine.models.monitor import Monitor
 
 _DATE_NAME = re.compile(r"date|datum|fecha|^dob$", re.IGNORECASE)
 _POSTCODE = re.compile(r"zip|post|plz|^cap$|^cp$", re.IGNORECASE)

@@ -9,10 +9,10 @@ from itertools import product
 from xml.parsers import expat
 from zipfile import ZipFile
 
+from engine.base.monitor import Monitor
 from engine.data.readers import limits
 from engine.data.readers.findings import Findings
 from engine.errors import UserError
-from engine.models.monitor import Monitor
 
 
 def is_encrypted(archive: ZipFile) -> bool:

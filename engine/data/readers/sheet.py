@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from engine.base.monitor import Monitor
 from engine.data.readers import limits
 from engine.data.readers.cells import Cell, Cells, Formats, tidy
 from engine.data.readers.findings import Findings, Place
 from engine.data.readers.layout import HEAD_ROWS, Head, Row, column_letters
 from engine.data.readers.merged_headings import join_headings, upper_heading_row
 from engine.data.readers.source import Source
-from engine.models.monitor import Monitor
 
 
 class Sheet(Source):

@@ -9,11 +9,11 @@ from itertools import cycle
 
 import numpy as np
 
+from engine.base.arrays import Ints
 from engine.data.readers import limits
 from engine.data.readers.cells import tidy
 from engine.data.readers.layout import is_value, is_word
 from engine.data.readers.text_kernels import DELIMITER, LINE_END, NEWLINE, ORDINARY, RETURN, Spans, split_rows
-from engine.models.arrays import Ints
 
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
 # Below this size, plain Python is done before compiled code would have loaded.

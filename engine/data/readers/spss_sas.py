@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 import pyreadstat
 
+from engine.base.arrays import Floats, Mask
+from engine.base.monitor import Monitor
 from engine.data.column import Column
 from engine.data.dataset import Dataset, ValueLabels
 from engine.data.formats import EPOCH
@@ -20,8 +22,6 @@ from engine.data.readers.layout import variable_names
 from engine.data.readers.limits import check_shape
 from engine.data.readers.options import Loaded, ReadOptions, Report, unreadable
 from engine.data.readers.transport import one_member
-from engine.models.arrays import Floats, Mask
-from engine.models.monitor import Monitor
 
 _READERS = {"spss": "read_sav", "sas": "read_sas7bdat", "xport": "read_xport"}
 _SPSS_EPOCH_SECONDS = (EPOCH - datetime(1582, 10, 14)).total_seconds()

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.base.monitor import Monitor
 from engine.data import dta_format as dta
 from engine.data.column import Column, Values
 from engine.data.dataset import Dataset, ValueLabels
@@ -21,7 +22,6 @@ from engine.data.readers.options import Loaded, ReadOptions
 from engine.data.readers.stata_cursor import Cursor
 from engine.data.readers.stata_releases import OLD_RELEASES
 from engine.errors import Code, UserError, listed
-from engine.models.monitor import Monitor
 
 
 @dataclass

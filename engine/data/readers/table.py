@@ -6,6 +6,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from engine.base.monitor import Monitor
 from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.data.readers import column_types as types
@@ -21,7 +22,6 @@ from engine.data.readers.source import Source
 from engine.data.readers.spellings import warn_of_spellings
 from engine.data.readers.units import split_unit, warn_of_units
 from engine.errors import UserError, counted
-from engine.models.monitor import Monitor
 
 MOST_WARNINGS = 20
 

@@ -6,8 +6,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.models.arrays import Floats, Ints
-from engine.models.compiled import borrowing_kernel, kernel
+from engine.base.arrays import Floats, Ints
+from engine.base.compiled import borrowing_kernel, kernel
 
 Spans = NDArray[np.int32]
 ORDINARY, DELIMITER, LINE_END = 0, 1, 2

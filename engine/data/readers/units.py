@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from engine.base.arrays import Floats, Mask
 from engine.data.readers.cells import NUMBER, Cells, spelled
 from engine.data.readers.numbers import Notation, is_number, missing_kind
 from engine.data.readers.options import Advice, Report
 from engine.errors import listed, name_rows
-from engine.models.arrays import Floats, Mask
 
 _NUMBER = r"(?P<number>[-−+]?[.,]?\d(?:[\d.,' ]*\d)?)"
 _FORMS = (

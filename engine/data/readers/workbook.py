@@ -11,6 +11,7 @@ from zipfile import ZipFile
 
 import python_calamine as calamine
 
+from engine.base.monitor import SILENT, Monitor
 from engine.data.readers import limits, packed, xlsx_sheet
 from engine.data.readers.findings import Findings, Place
 from engine.data.readers.layout import column_letters
@@ -20,7 +21,6 @@ from engine.data.readers.table import read_table
 from engine.data.readers.xlsx_package import TEXTS, in_usual_layout
 from engine.data.spreadsheets import unescaped
 from engine.errors import Code, UserError, listed, suggest
-from engine.models.monitor import SILENT, Monitor
 
 Inspector = Callable[[str], Findings]  # Given the name of a sheet.
 _PROTECTED = (

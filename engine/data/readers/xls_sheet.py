@@ -8,8 +8,8 @@ from typing import Any
 
 import xlrd
 
+from engine.base.monitor import Monitor
 from engine.data.readers.findings import Findings, look_of
-from engine.models.monitor import Monitor
 
 # The other library may well read a file that this one finds fault with.
 _FAULTS = (xlrd.XLRDError, xlrd.compdoc.CompDocError, struct.error, AssertionError, LookupError, ValueError)

@@ -6,9 +6,9 @@ from io import BytesIO
 from xml.etree import ElementTree
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from engine.base.monitor import Monitor
 from engine.data.readers.options import unreadable
 from engine.data.readers.packed import pieces
-from engine.models.monitor import Monitor
 
 BOOK, LINKS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
 STYLES, TEXTS = "xl/styles.xml", "xl/sharedStrings.xml"

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
+from engine.base.monitor import Monitor
 from engine.data.readers.findings import Findings, Look, Place, look_of
 from engine.data.readers.layout import column_letters, column_number
 from engine.data.readers.packed import check_extent, pieces
 from engine.data.readers.xlsx_package import BOOK, STYLES, sheet_part
-from engine.models.monitor import Monitor
 
 _CELL_COLUMN = re.compile(rb' r="([A-Za-z]{1,7})\d+"[^>]*(?<!/)>(?!</c>)')
 _CELL_ROW = re.compile(rb' r="[A-Za-z]{1,7}(\d{1,12})"[^>]*(?<!/)>(?!</c>)')

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
+from engine.base.files import atomic_write
+from engine.base.monitor import SILENT, Monitor
 from engine.data.dataset import Dataset
 from engine.data.writers.delimited import write_delimited
 from engine.data.writers.stata import write_stata
 from engine.data.writers.values import WriteOptions
 from engine.errors import UserError, listed
-from engine.files import atomic_write
-from engine.models.monitor import SILENT, Monitor
 
 __all__ = ["WriteOptions", "write_dataset"]
 

@@ -3,12 +3,12 @@
 import re
 from pathlib import Path
 
+from engine.base.monitor import Monitor
 from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.data.writers.cautions import export_cautions
 from engine.data.writers.values import Value, WriteOptions, as_text, headings, plain_values
 from engine.errors import listed
-from engine.models.monitor import Monitor
 
 _BLOCK_CELLS = 100_000
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1e]")

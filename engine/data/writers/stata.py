@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.base.monitor import Monitor
 from engine.data import dta_format as dta
 from engine.data.column import Column
 from engine.data.dataset import Dataset, ValueLabels
@@ -17,7 +18,6 @@ from engine.data.missing import NAMES, missing_codes
 from engine.data.readers.limits import MOST_COLUMNS
 from engine.data.readers.stata_cursor import BINARY_TEXT
 from engine.errors import Code, UserError, listed
-from engine.models.monitor import Monitor
 
 LONGEST_LABEL = 80
 _NAME_SIZE = 129

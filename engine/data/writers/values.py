@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
+from engine.base.arrays import Ints
 from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.data.formats import EPOCH, format_number, parse_format
 from engine.data.missing import missing_name
-from engine.models.arrays import Ints
 
 Value = str | float | date | None
 

@@ -11,13 +11,13 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from engine.base.monitor import Monitor
 from engine.data.dataset import Dataset
 from engine.data.spreadsheets import LONGEST_SHEET_NAME, fitted
 from engine.data.writers.cautions import export_cautions
 from engine.data.writers.values import Value, WriteOptions, as_text, headings, plain_values
 from engine.data.xlsx_text import add_sheet, put_text
 from engine.errors import Code, UserError
-from engine.models.monitor import Monitor
 
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
 _BLOCK_CELLS = 10_000

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.base.arrays import Floats
 from engine.data.column import Values
 from engine.data.matrix import Matrix
 from engine.errors import Code, UserError
 from engine.language.functions.function import Function, each
-from engine.models.arrays import Floats
 
 LONGEST_SIDE = 2_000
 

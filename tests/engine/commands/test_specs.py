@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from engine.commands.menus import ALL_MENUS
+from engine.commands.shared.menus import ALL_MENUS
 from engine.language.fields import Switch
 from engine.language.syntax import QUALIFIERS
-from engine.registry import all_commands, find_command
+from engine.runtime.registry import all_commands, find_command
 
 SPECS = [command.spec for command in all_commands()]
 every_spec = pytest.mark.parametrize("spec", SPECS, ids=lambda spec: "-".join([spec.name, *spec.after[:1]]))

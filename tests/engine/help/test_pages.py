@@ -6,7 +6,7 @@ from engine.errors import UserError
 from engine.help import command_page
 from engine.help.__main__ import write_reference
 from engine.language.fields import OneOf, Switch
-from engine.registry import all_commands
+from engine.runtime.registry import all_commands
 
 SPECS = [command.spec for command in all_commands()]
 

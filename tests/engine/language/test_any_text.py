@@ -11,7 +11,7 @@ from engine.errors import UserError
 from engine.language.fields import Choice, Flag, OneOf
 from engine.language.functions import FUNCTIONS
 from engine.output.text import as_text
-from engine.registry import all_commands
+from engine.runtime.registry import all_commands
 
 NAN = np.nan
 EXAMPLES = 20

@@ -10,7 +10,7 @@ from engine.language.script import commands_in, expand_macros
 from engine.language.syntax import compose_command, split_command
 from engine.language.terms import parse_terms
 from engine.language.varlist import expand_varlist
-from engine.registry import find_command
+from engine.runtime.registry import find_command
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ import pytest
 from engine.errors import UserError
 from engine.inference.fitted_model import FittedModel
 from engine.output.text import as_text
-from engine.registry import all_commands
+from engine.runtime.registry import all_commands
 from engine.session import Session
 from engine.storage import archive
 from engine.storage.documents import Project, read_estimates

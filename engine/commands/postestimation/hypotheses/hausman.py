@@ -1,21 +1,16 @@
 import math
 
-from engine.commands.menus import TESTS
-from engine.commands.postestimation.stored.naming import (
-    TWO_MODELS,
-    cautions_of,
-    model_pair,
-    two_models,
-)
+from engine.commands.shared.menus import TESTS
+from engine.commands.shared.stored_models import TWO_MODELS, cautions_of, model_pair, two_models
 from engine.errors import Code, UserError, listed
-from engine.inference.comparison import hausman_test, is_robust
 from engine.inference.estimates import Estimates, standard_errors
-from engine.inference.joint_test import TEST_HEADINGS
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import Command
 from engine.output.result import Note, Result
 from engine.output.table import Heading, Row, Table
+from engine.postestimation.comparison import hausman_test, is_robust
+from engine.postestimation.joint_test import TEST_HEADINGS
 from engine.session import Session
 
 SPEC = Command(

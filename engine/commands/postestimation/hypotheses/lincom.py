@@ -1,11 +1,10 @@
 import numpy as np
 
-from engine.commands.menus import TESTS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
-from engine.commands.shared_options import COLUMN_FORMATS, LEVEL, table_style
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.menus import TESTS
 from engine.errors import Code, UserError, listed
+from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
 from engine.inference.coefficient_table import coefficient_table
-from engine.inference.linear import parse_combination, refuse_infinite
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.design import Coefficient
@@ -13,6 +12,7 @@ from engine.language.fields import Flag
 from engine.language.model_fields import CoefficientText
 from engine.language.spec import ANY_MODEL, Command
 from engine.output.result import Note, Result
+from engine.postestimation.linear import parse_combination, refuse_infinite
 from engine.session import Session
 
 SPEC = Command(

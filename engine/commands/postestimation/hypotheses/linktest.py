@@ -2,14 +2,12 @@ import math
 
 import numpy as np
 
-from engine.commands.menus import DIAGNOSTICS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
-from engine.commands.shared_options import COLUMN_FORMATS, LEVEL, table_style
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.menus import DIAGNOSTICS
 from engine.errors import Code, UserError
+from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
 from engine.inference.coefficient_table import coefficient_table
 from engine.inference.estimates import Estimates, standard_errors
-from engine.inference.joint_test import TEST_HEADINGS
-from engine.inference.linear import refuse_infinite
 from engine.inference.wald import wald_test
 from engine.language.call import Call
 from engine.language.fields import Flag
@@ -17,9 +15,11 @@ from engine.language.spec import Command
 from engine.language.syntax import compose_command, split_command
 from engine.output.result import Note, Result
 from engine.output.table import Heading, Row, Table
-from engine.registry import find_command
+from engine.postestimation.joint_test import TEST_HEADINGS
+from engine.postestimation.linear import refuse_infinite
+from engine.postestimation.link_test import HAT, SQUARE, link_texts, with_predictions
+from engine.runtime.registry import find_command
 from engine.session import Session
-from engine.survival.link_test import HAT, SQUARE, link_texts, with_predictions
 
 _FROM_THE_FIT = (
     "breslow",

@@ -1,23 +1,18 @@
-from engine.commands.menus import TESTS
-from engine.commands.postestimation.stored.naming import (
-    TWO_MODELS,
-    cautions_of,
-    model_pair,
-    two_models,
-)
+from engine.commands.shared.menus import TESTS
+from engine.commands.shared.stored_models import TWO_MODELS, cautions_of, model_pair, two_models
 from engine.errors import Code, UserError
-from engine.inference.comparison import (
-    criteria_table,
-    likelihood_ratio_test,
-    nesting_doubt,
-    objections_to_ratio_test,
-)
-from engine.inference.joint_test import TEST_HEADINGS
 from engine.language.call import Call
 from engine.language.fields import Flag, Number
 from engine.language.spec import Command
 from engine.output.result import Note, Result
 from engine.output.table import Heading, Row, Table
+from engine.postestimation.comparison import (
+    criteria_table,
+    likelihood_ratio_test,
+    nesting_doubt,
+    objections_to_ratio_test,
+)
+from engine.postestimation.joint_test import TEST_HEADINGS
 from engine.session import Session
 
 SPEC = Command(

@@ -1,12 +1,10 @@
-from engine.commands.menus import TESTS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
-from engine.commands.shared_options import COLUMN_FORMATS, LEVEL, table_style
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.menus import TESTS
 from engine.data.column import check_name
 from engine.errors import UserError
+from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
 from engine.inference.coefficient_table import coefficient_table
-from engine.inference.delta import expression_values
 from engine.inference.estimates import Estimates
-from engine.inference.hypotheses import separate_parentheses
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.design import Coefficient
@@ -15,6 +13,8 @@ from engine.language.model_fields import CoefficientText
 from engine.language.scanning import partition
 from engine.language.spec import ANY_MODEL, Command
 from engine.output.result import Result
+from engine.postestimation.delta import expression_values
+from engine.postestimation.hypotheses import separate_parentheses
 from engine.session import Session
 
 SPEC = Command(

@@ -1,16 +1,17 @@
-from engine.commands.menus import TESTS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT, MTEST, MTEST_STORES, TEST_STORES
+from engine.commands.postestimation.hypotheses._options import MTEST, MTEST_STORES, TEST_STORES
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.menus import TESTS
 from engine.data.matrix import Matrix
 from engine.errors import UserError
-from engine.inference.delta import expression_values
-from engine.inference.hypotheses import EQUALS, separate_parentheses
-from engine.inference.joint_test import joint_test
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.model_fields import CoefficientText
 from engine.language.scanning import split
 from engine.language.spec import ANY_MODEL, Command
 from engine.output.result import Result
+from engine.postestimation.delta import expression_values
+from engine.postestimation.hypotheses import EQUALS, separate_parentheses
+from engine.postestimation.joint_test import joint_test
 from engine.session import Session
 
 SPEC = Command(

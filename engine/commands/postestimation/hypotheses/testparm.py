@@ -1,9 +1,7 @@
-from engine.commands.menus import TESTS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT, TEST_STORES
+from engine.commands.postestimation.hypotheses._options import TEST_STORES
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.menus import TESTS
 from engine.errors import Code, UserError, listed
-from engine.inference.hypotheses import all_equal, term_positions
-from engine.inference.joint_test import linear_test
-from engine.inference.linear import single
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.fields import Flag
@@ -11,6 +9,9 @@ from engine.language.model_fields import EquationName
 from engine.language.spec import ANY_MODEL, Command
 from engine.language.variable_fields import Terms
 from engine.output.result import Note, Result
+from engine.postestimation.hypotheses import all_equal, term_positions
+from engine.postestimation.joint_test import linear_test
+from engine.postestimation.linear import single
 from engine.session import Session
 
 SPEC = Command(

@@ -1,15 +1,16 @@
-from engine.commands.menus import TESTS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT, MTEST, MTEST_STORES, TEST_STORES
+from engine.commands.postestimation.hypotheses._options import MTEST, MTEST_STORES, TEST_STORES
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.menus import TESTS
 from engine.errors import UserError
-from engine.inference.hypotheses import parse_hypotheses
-from engine.inference.joint_test import linear_test
-from engine.inference.linear import Combination
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.model_fields import CoefficientText
 from engine.language.spec import ANY_MODEL, Command
 from engine.output.result import Note, Result
+from engine.postestimation.hypotheses import parse_hypotheses
+from engine.postestimation.joint_test import linear_test
+from engine.postestimation.linear import Combination
 from engine.session import Session
 
 SPEC = Command(

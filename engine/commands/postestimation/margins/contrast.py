@@ -3,17 +3,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.commands.menus import TESTS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
-from engine.commands.postestimation.margins import comparing, options
-from engine.commands.postestimation.margins.comparing import Compared
-from engine.commands.shared_options import REPORTING, level_of, table_style
+from engine.commands.postestimation.margins import _comparing as comparing
+from engine.commands.postestimation.margins import _options as options
+from engine.commands.postestimation.margins._comparing import Compared
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.menus import TESTS
 from engine.data.matrix import Matrix, StoredValue
 from engine.errors import UserError
-from engine.inference.contrasts.comparisons import joint_wald_test
-from engine.inference.effects import COMPARISON_METHODS, Effect, reasons, stored_effects
+from engine.estimation.display_options import REPORTING, level_of, table_style
 from engine.inference.estimates import Estimates
-from engine.inference.multiplicity import Family
 from engine.inference.wald import ChiSquaredTest
 from engine.language.call import Call
 from engine.language.fields import Flag, OneOf
@@ -21,6 +19,9 @@ from engine.language.model_fields import ContrastTerms
 from engine.language.spec import ANY_MODEL, Command
 from engine.output.result import Note, Result
 from engine.output.table import COUNT, Cell, Heading, Row, Table
+from engine.postestimation.contrasts.comparisons import joint_wald_test
+from engine.postestimation.effects import COMPARISON_METHODS, Effect, reasons, stored_effects
+from engine.postestimation.multiplicity import Family
 from engine.session import Session
 
 NOT_TESTABLE = "(not testable)"

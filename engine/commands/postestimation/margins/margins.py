@@ -1,18 +1,25 @@
-from engine.commands.menus import PREDICTIONS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
-from engine.commands.postestimation.margins import options
-from engine.commands.postestimation.margins.reading import FOR_DIFFERENCES, SlopeVariables, read_request
-from engine.commands.shared_options import COEFLEGEND, COLUMN_FORMATS, LEVEL, REPORTING, VSQUISH, table_style
+from engine.commands.postestimation.margins import _options as options
+from engine.commands.postestimation.margins._reading import FOR_DIFFERENCES, SlopeVariables, read_request
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.menus import PREDICTIONS
 from engine.errors import Code, UserError, counted
+from engine.estimation.display_options import (
+    COEFLEGEND,
+    COLUMN_FORMATS,
+    LEVEL,
+    REPORTING,
+    VSQUISH,
+    table_style,
+)
 from engine.inference.coefficient_table import coefficient_table
-from engine.inference.margins import report
-from engine.inference.margins.grid import compute_margins
 from engine.language.call import Call
 from engine.language.fields import Choice, Flag, Numbers, Raw
 from engine.language.model_fields import AtValues, ContrastTerms
 from engine.language.spec import ANY_MODEL, Command
 from engine.language.variable_fields import Variables
 from engine.output.result import Methods, Note, Result
+from engine.postestimation.margins import report
+from engine.postestimation.margins.grid import compute_margins
 from engine.session import Session
 
 AT, MORE = "Covariate values", "Options"

@@ -1,16 +1,16 @@
 from dataclasses import replace
 
-from engine.commands.graphics.options import GRAPH_OPTIONS, styled
-from engine.commands.menus import PREDICTIONS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
-from engine.commands.shared_options import LEVEL
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.graph_options import GRAPH_OPTIONS, styled
+from engine.commands.shared.menus import PREDICTIONS
 from engine.errors import Code, UserError
-from engine.inference.margins.plot import Layout, margins_figure
+from engine.estimation.display_options import LEVEL
 from engine.language.call import Call
 from engine.language.fields import Choice, Flag
 from engine.language.model_fields import MarginDimensions
 from engine.language.spec import ANY_MODEL, Command
 from engine.output.result import Result
+from engine.postestimation.margins.plot import Layout, margins_figure
 from engine.session import Session
 
 SPEC = Command(

@@ -1,16 +1,17 @@
 from dataclasses import replace
 
-from engine.commands.menus import TESTS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
-from engine.commands.postestimation.margins import comparing, options
-from engine.commands.shared_options import level_of, table_style
-from engine.inference.effects import numbers_of, stored_effects
-from engine.inference.multiplicity import Family
+from engine.commands.postestimation.margins import _comparing as comparing
+from engine.commands.postestimation.margins import _options as options
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.menus import TESTS
+from engine.estimation.display_options import level_of, table_style
 from engine.language.call import Call
 from engine.language.fields import OneOf
 from engine.language.model_fields import ContrastTerms
 from engine.language.spec import ANY_MODEL, Command
 from engine.output.result import Note, Result
+from engine.postestimation.effects import numbers_of, stored_effects
+from engine.postestimation.multiplicity import Family
 from engine.session import Session
 
 SPEC = Command(

@@ -1,14 +1,12 @@
-from engine.commands.menus import REPORTS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
-from engine.commands.postestimation.reports.criteria_options import (
+from engine.commands.shared.criteria_options import (
     CRITERIA_HELP,
     CRITERIA_OPTIONS,
     CRITERIA_STORES,
     criteria_result,
 )
-from engine.commands.postestimation.stored.naming import (
-    named_models,
-)
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.menus import REPORTS
+from engine.commands.shared.stored_models import named_models
 from engine.language.call import Call
 from engine.language.spec import ANY_MODEL, Command
 from engine.output.result import Result

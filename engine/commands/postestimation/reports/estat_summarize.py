@@ -3,8 +3,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.commands.menus import REPORTS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
+from engine.base.arrays import Floats, Ints
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.menus import REPORTS
 from engine.data.dataset import Dataset
 from engine.data.matrix import Matrix
 from engine.errors import counted
@@ -13,7 +14,6 @@ from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import ANY_MODEL, Command
 from engine.language.variable_fields import Variables
-from engine.models.arrays import Floats, Ints
 from engine.output.result import Result
 from engine.output.table import Heading, Row, Table
 from engine.session import Session

@@ -1,7 +1,7 @@
 import numpy as np
 
-from engine.commands.menus import REPORTS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.menus import REPORTS
 from engine.data.matrix import Matrix
 from engine.inference.estimates import standard_errors
 from engine.language.binding import blaming

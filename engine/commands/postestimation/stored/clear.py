@@ -1,6 +1,4 @@
-from engine.commands.postestimation.stored.naming import (
-    TWO_MODELS,
-)
+from engine.commands.shared.stored_models import TWO_MODELS
 from engine.language.call import Call
 from engine.language.spec import Command
 from engine.output.result import Result

@@ -1,5 +1,5 @@
-from engine.commands.postestimation.stored.annotations import notes_of, title_of
-from engine.commands.postestimation.stored.naming import TWO_MODELS, cautions_of, named_models
+from engine.commands.postestimation.stored._annotations import notes_of, title_of
+from engine.commands.shared.stored_models import TWO_MODELS, cautions_of, named_models
 from engine.errors import Code, UserError, counted
 from engine.language.call import Call
 from engine.language.fields import File, Number, When

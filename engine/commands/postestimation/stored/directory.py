@@ -1,10 +1,6 @@
-from engine.commands.menus import STORED_MODELS
-from engine.commands.postestimation.stored.annotations import title_of
-from engine.commands.postestimation.stored.naming import (
-    TWO_MODELS,
-    cautions_of,
-    stored_names,
-)
+from engine.commands.postestimation.stored._annotations import title_of
+from engine.commands.shared.menus import STORED_MODELS
+from engine.commands.shared.stored_models import TWO_MODELS, cautions_of, stored_names
 from engine.language.call import Call
 from engine.language.model_fields import StoredModels
 from engine.language.spec import Command

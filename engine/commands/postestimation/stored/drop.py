@@ -1,8 +1,5 @@
-from engine.commands.menus import STORED_MODELS
-from engine.commands.postestimation.stored.naming import (
-    TWO_MODELS,
-    stored_names,
-)
+from engine.commands.shared.menus import STORED_MODELS
+from engine.commands.shared.stored_models import TWO_MODELS, stored_names
 from engine.errors import counted
 from engine.language.call import Call
 from engine.language.model_fields import StoredModels

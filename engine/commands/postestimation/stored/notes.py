@@ -1,7 +1,7 @@
 import re
 
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
-from engine.commands.postestimation.stored.annotations import notes_of, set_notes
+from engine.commands.postestimation.stored._annotations import notes_of, set_notes
+from engine.commands.shared.examples import EXAMPLE_FIT
 from engine.errors import UserError
 from engine.language.call import Call
 from engine.language.fields import Raw

@@ -1,9 +1,6 @@
-from engine.commands.menus import STORED_MODELS
-from engine.commands.postestimation.stored.naming import (
-    TWO_MODELS,
-    named_models,
-)
-from engine.commands.shared_options import DISPLAY_OPTIONS, LEVEL, NOHEADER, NOHR
+from engine.commands.shared.menus import STORED_MODELS
+from engine.commands.shared.stored_models import TWO_MODELS, named_models
+from engine.estimation.display_options import DISPLAY_OPTIONS, LEVEL, NOHEADER, NOHR
 from engine.language.call import Call
 from engine.language.model_fields import StoredModels
 from engine.language.spec import Command

@@ -1,9 +1,5 @@
-from engine.commands.menus import STORED_MODELS
-from engine.commands.postestimation.stored.naming import (
-    TWO_MODELS,
-    cautions_of,
-    named_models,
-)
+from engine.commands.shared.menus import STORED_MODELS
+from engine.commands.shared.stored_models import TWO_MODELS, cautions_of, named_models
 from engine.errors import UserError, listed
 from engine.language.call import Call
 from engine.language.model_fields import StoredModels

@@ -1,6 +1,6 @@
-from engine.commands.menus import STORED_MODELS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
-from engine.commands.shared_options import REPLACE
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.file_options import REPLACE
+from engine.commands.shared.menus import STORED_MODELS
 from engine.language.call import Call
 from engine.language.fields import File, Flag
 from engine.language.spec import ANY_MODEL, Command

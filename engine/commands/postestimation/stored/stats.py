@@ -1,15 +1,11 @@
-from engine.commands.menus import STORED_MODELS
-from engine.commands.postestimation.reports.criteria_options import (
+from engine.commands.shared.criteria_options import (
     CRITERIA_HELP,
     CRITERIA_OPTIONS,
     CRITERIA_STORES,
     criteria_result,
 )
-from engine.commands.postestimation.stored.naming import (
-    TWO_MODELS,
-    cautions_of,
-    named_models,
-)
+from engine.commands.shared.menus import STORED_MODELS
+from engine.commands.shared.stored_models import TWO_MODELS, cautions_of, named_models
 from engine.language.call import Call
 from engine.language.model_fields import StoredModels
 from engine.language.spec import Command

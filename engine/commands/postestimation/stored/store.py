@@ -1,6 +1,6 @@
-from engine.commands.menus import STORED_MODELS
-from engine.commands.postestimation.stored.annotations import TITLE, annotate
-from engine.commands.postestimation.stored.naming import TWO_MODELS
+from engine.commands.postestimation.stored._annotations import TITLE, annotate
+from engine.commands.shared.menus import STORED_MODELS
+from engine.commands.shared.stored_models import TWO_MODELS
 from engine.data.column import check_name
 from engine.language.binding import blaming
 from engine.language.call import Call

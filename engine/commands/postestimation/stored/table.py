@@ -4,17 +4,12 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from engine.commands.menus import STORED_MODELS
-from engine.commands.postestimation.stored.equations import matched_equations, matching_notes, row_names
-from engine.commands.postestimation.stored.naming import (
-    TWO_MODELS,
-    cautions_of,
-    named_models,
-)
+from engine.commands.postestimation.stored._equations import matched_equations, matching_notes, row_names
+from engine.commands.shared.menus import STORED_MODELS
+from engine.commands.shared.stored_models import TWO_MODELS, cautions_of, named_models
 from engine.data.matrix import Matrix, StoredValue
 from engine.errors import Code, UserError
 from engine.inference.coefficient_table import inference_matrix
-from engine.inference.comparison import information_criteria
 from engine.inference.estimates import Estimates
 from engine.language.call import Call
 from engine.language.data_fields import CoefficientNames
@@ -24,6 +19,7 @@ from engine.language.spec import Command
 from engine.output.result import Result
 from engine.output.table import COUNT, ESTIMATE, P_VALUE, STATISTIC, Cell, Heading, Row, Table
 from engine.output.table import Number as Formatted
+from engine.postestimation.comparison import information_criteria
 from engine.session import Session
 
 STARS = (0.05, 0.01, 0.001)

@@ -1,5 +1,5 @@
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
-from engine.commands.postestimation.stored.annotations import TITLE, annotate, title_of
+from engine.commands.postestimation.stored._annotations import TITLE, annotate, title_of
+from engine.commands.shared.examples import EXAMPLE_FIT
 from engine.errors import UserError
 from engine.language.call import Call
 from engine.language.fields import Raw

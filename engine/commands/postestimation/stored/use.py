@@ -1,5 +1,5 @@
-from engine.commands.menus import STORED_MODELS
-from engine.commands.postestimation.hypotheses.options import EXAMPLE_FIT
+from engine.commands.shared.examples import EXAMPLE_FIT
+from engine.commands.shared.menus import STORED_MODELS
 from engine.errors import Code, UserError, counted
 from engine.language.call import Call
 from engine.language.fields import File, Number

@@ -4,7 +4,7 @@ import docx
 import pytest
 from openpyxl import load_workbook
 
-from engine.inference.effect_text import interval_text
+from engine.postestimation.effect_text import interval_text
 
 INTERVAL = "interval(ltime rtime)"
 

@@ -6,7 +6,7 @@ import pytest
 from engine.errors import Code, UserError
 from engine.language.syntax import split_command
 from engine.output.table import Table
-from engine.registry import find_command
+from engine.runtime.registry import find_command
 
 
 @pytest.fixture

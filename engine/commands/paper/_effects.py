@@ -1,0 +1,161 @@
+"""A model's coefficients as the lines of a paper's table, matched between models."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from engine.estimators.interval_cox.model import IntervalModel
+from engine.inference.coefficient_table import inference_matrix
+from engine.inference.estimates import Estimates
+from engine.language.design import Coefficient
+from engine.output.table import Cell, Row
+from engine.postestimation.effect_text import interval_text
+
+VARIES = "†"
+VARIES_NOTE = f"{VARIES} This effect varies with time, so the figure does not hold throughout follow-up."
+INTERACTION_NOTE = (
+    "A covariate in an interaction is shown where the other is at its reference level, or zero; the "
+    "interaction's rows say how that changes."
+)
+_INSTEAD_OF_NUMBERS = {
+    "base": "Reference",
+    "omitted": "Omitted",
+    "empty": "No subjects",
+    "infinite": "Not finite",
+}
+_ABBREVIATIONS = {"Hazard ratio": "HR", "Odds ratio": "OR"}
+
+
+class Place(NamedTuple):
+    """Equal for the same line in two models. Levels go by label: a text's number depends on the sample."""
+
+    section: str
+    term: tuple[tuple[str, bool], ...]
+    level: str
+    repeat: int  # Tells apart two levels that have one label.
+
+
+@dataclass(frozen=True)
+class Effect:
+    coefficient: Coefficient
+    position: int
+    numbers: Mapping[str, float]  # By the row names of r(table).
+    is_ratio: bool
+    varies: bool
+    instead: str  # What stands in the place of the numbers, if there are none.
+
+    def text(self, format: str | None = None, *, interval: bool = True) -> str:
+        if self.instead:
+            return self.instead
+        ends = [self.numbers[name] for name in ("b", "ll", "ul")]
+        estimate, limits = interval_text(*ends, is_ratio=self.is_ratio, format=format)
+        return f"{estimate} ({limits})" if interval and limits else estimate
+
+    @property
+    def mark(self) -> str:
+        return VARIES * (self.varies and not self.instead)
+
+
+def effects_of(estimates: Estimates, level: float, *, ratios: bool = True) -> dict[Place, Effect]:
+    """With `ratios`, what is no covariate's ratio is left out, so nothing else is ever exponentiated."""
+    is_ratio = ratios and bool(estimates.ratio)
+    matrix = inference_matrix(estimates.coefficients, estimates.b, estimates.V, level, is_ratio)
+    plain = estimates.model.plain_equations() if is_ratio else ()
+    sections, varying = _section_titles(estimates), _varying(estimates)
+    seen: Counter[object] = Counter()
+    effects = {}
+    for position, c in enumerate(estimates.coefficients):
+        is_reference_cell = c.status == "base" and len(c.parts) > 1
+        if is_reference_cell or c.equation in plain or (ratios and c.name == "_cons"):
+            continue
+        term = tuple((part.variable, part.level is None) for part in c.parts) or ((c.name, True),)
+        line = (sections.get(c.equation, c.equation), term, c.level_label)
+        numbers = dict(zip(matrix.row_names, matrix.values[:, position].tolist(), strict=True))
+        instead = _INSTEAD_OF_NUMBERS.get(c.status, "")
+        if is_ratio and not instead and not estimates.model.has_ratio(c):
+            instead, numbers = "Varies with time", dict.fromkeys(numbers, math.nan)
+        effects[Place(*line, seen[line])] = Effect(c, position, numbers, is_ratio, c in varying, instead)
+        seen[line] += 1
+    return effects
+
+
+def measure_of(estimates: Estimates, *, ratios: bool) -> str:
+    """What margins or nlcom posts has no outcome, and is no coefficient."""
+    return (ratios and estimates.ratio) or ("Coefficient" if estimates.model.outcomes() else "Estimate")
+
+
+def short_measure(estimates: Estimates, *, ratios: bool) -> str:
+    measure = measure_of(estimates, ratios=ratios)
+    return _ABBREVIATIONS.get(measure, measure)
+
+
+def abbreviations(measures: Iterable[str], *, intervals: bool) -> str:
+    used = set(measures)
+    meanings = [f"{short}, {long.lower()}" for long, short in _ABBREVIATIONS.items() if short in used]
+    meanings += ["CI, confidence interval"] * intervals
+    return "; ".join(meanings) + "." if meanings else ""
+
+
+def reading_notes(effects: Sequence[Effect]) -> Iterator[str]:
+    parts = [effect.coefficient.parts for effect in effects]
+    if any(len(own) == 1 and own[0].level is None for own in parts):
+        yield "The effect of a continuous covariate is for one unit of it."
+    if any(len({part.variable for part in own}) > 1 for own in parts):
+        yield INTERACTION_NOTE
+    if any(effect.mark for effect in effects):
+        yield VARIES_NOTE
+
+
+def effect_rows(
+    lines: Mapping[Place, Coefficient],
+    cells: Callable[[Place], Sequence[Cell]],
+    heading_cells: Callable[[Sequence[Place]], Sequence[Cell]] = lambda places: (),
+    *,
+    labels: bool = True,
+) -> Iterator[Row]:
+    """Sections, terms and levels, each in the order in which it first appears."""
+    tree: dict[str, dict[object, list[Place]]] = {}
+    for place in lines:
+        tree.setdefault(place.section, {}).setdefault(place.term, []).append(place)
+    for section in sorted(tree, key=bool):
+        indent = int(bool(section))
+        if section:
+            yield Row((section,), style="section")
+        for places in tree[section].values():
+            first = lines[places[0]]
+            names = " × ".join(name for name, _ in places[0].term)
+            # The mark on the cells says this, for just the models of which it is true.
+            heading = (labels and first.heading.removesuffix(" (varies with time)")) or names
+            if first.level_label:
+                yield Row((heading, *heading_cells(places)), indent)
+                yield from (Row((place.level, *cells(place)), indent + 1) for place in places)
+            else:
+                yield from (Row((heading, *cells(place)), indent) for place in places)
+
+
+def _section_titles(estimates: Estimates) -> dict[str, str]:
+    model = estimates.model
+    titles = {"main": "", "xb": ""}
+    for number, outcome in enumerate(model.outcomes()):
+        main, *timed = outcome.designs
+        titles |= {c.equation: outcome.label for c in main.coefficients}
+        function = str(estimates.stored.get("texp", "_t"))
+        if isinstance(model, IntervalModel):
+            function = model.events[number].design.time_function.text
+        change = f"hange per unit of {function.replace('_t', 'time')}"
+        title = f"{outcome.label}: c{change}" if outcome.label else f"C{change}"
+        titles |= {c.equation: title for design in timed for c in design.coefficients}
+    return titles | {name: f"Baseline: {name}" for name in model.plain_equations()}
+
+
+def _varying(estimates: Estimates) -> set[Coefficient]:
+    """The main effects of variables that also have a term in time."""
+    return {
+        c
+        for outcome in estimates.model.outcomes()
+        for timed in outcome.designs[1:]
+        for c in outcome.designs[0].coefficients
+        if any(part.variable in timed.variables for part in c.parts)
+    }

@@ -1,0 +1,61 @@
+"""The columns of a design that others explain, which a model must omit."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.base.arrays import Floats, Ints, Mask
+from engine.base.monitor import checkpoint
+from engine.covariates.design_matrix import design_matrix
+from engine.data.dataset import Dataset
+from engine.errors import listed
+from engine.language.design import Coefficient, Design
+from engine.numerics.wide import by_records, cross_products
+from engine.output.result import Note
+
+COLLINEARITY_TOLERANCE = 1e-11
+
+
+def collinear_columns(matrix: Floats, strata: Ints | None = None, *, centre: bool = True) -> Mask:
+    """The columns that earlier ones explain, together with a constant for each stratum if `centre`."""
+    centred = matrix
+    if centre and len(matrix):
+        # A constant column becomes exactly zero.
+        centred = by_records(lambda part: matrix[part] - matrix[0], *matrix.shape)
+        if strata is None:
+            centred -= np.einsum("ij->j", centred) / len(centred)  # mean() is slow down short rows.
+        else:
+            sizes = np.maximum(np.bincount(strata), 1)
+            for column in centred.T:
+                checkpoint()
+                column -= (np.bincount(strata, column) / sizes)[strata]
+    products = cross_products(centred)
+    # What is left of a column after centring may be only the rounding of its large values.
+    noise = 1e-26 * np.einsum("ij,ij->j", matrix, matrix)
+    least = np.maximum(COLLINEARITY_TOLERANCE * np.diag(products), noise)
+    collinear = np.zeros(len(products), bool)
+    for j in range(len(products)):
+        checkpoint()
+        collinear[j] = products[j, j] <= least[j]
+        if not collinear[j]:
+            products[j + 1 :, j + 1 :] -= (
+                np.outer(products[j + 1 :, j], products[j, j + 1 :]) / products[j, j]
+            )
+    return collinear
+
+
+def without_collinear(
+    design: Design, data: Dataset, rows: Ints, strata: Ints | None = None, *, centre: bool = True
+) -> tuple[Design, Floats]:
+    """The design with its collinear columns marked as omitted, and the matrix of the others."""
+    matrix = design_matrix(design, data, rows)
+    collinear = collinear_columns(matrix, strata, centre=centre)
+    if not collinear.any():
+        return design, matrix
+    kept = by_records(lambda part: np.ascontiguousarray(matrix[part, ~collinear]), *matrix.shape)
+    return design.marking("omitted", collinear), kept
+
+
+def omission_note(coefficients: Sequence[Coefficient]) -> Note | None:
+    omitted = [c.full_name for c in coefficients if c.status == "omitted"]
+    return Note(f"{listed(omitted)} omitted because of collinearity.") if omitted else None

@@ -1,0 +1,1 @@
+"""Survival curves as numbers and figures, whatever estimated them."""

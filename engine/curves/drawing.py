@@ -1,0 +1,70 @@
+"""Pieces that the survival figures share."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.data.dataset import Dataset
+from engine.data.groups import Groups
+from engine.errors import Code, UserError
+from engine.output.figure import Axis, Panel, Series
+
+TIME_AXIS = Axis("Analysis time")
+MOST_GROUPS = 24
+
+
+def probability_axis(label: str) -> Axis:
+    return Axis(label, limits=(0.0, 1.0))
+
+
+def group_labels(data: Dataset, groups: Groups) -> list[str]:
+    if len(groups) > MOST_GROUPS:
+        raise UserError(
+            f"{' by '.join(groups.names)} has {len(groups):,} values, too many for a curve each. Group them "
+            f"into {MOST_GROUPS} or fewer.",
+            Code.TOO_LARGE,
+        )
+    return [groups.caption(data, group) for group in range(len(groups))]
+
+
+def steps(x: Floats, y: Floats, label: str = "", group: int = 0, dashed: bool | None = None) -> Series:
+    """A step function. If it turns infinite, its last finite step runs up to that point."""
+    finite = np.flatnonzero(np.isfinite(y))
+    if len(finite) and finite[-1] < len(y) - 1:
+        x, y = x[: finite[-1] + 2], np.append(y[: finite[-1] + 1], y[finite[-1]])
+    return Series("step", x, y, label, group, dashed)
+
+
+def on_common_axes(panels: Sequence[Panel]) -> tuple[Panel, ...]:
+    """Panels that are there to be compared get the same scales."""
+    if len(panels) < 2:
+        return tuple(panels)
+    series = [one for panel in panels for one in panel.series]
+    across = _extent([values for one in series for values in (one.x, one.x_end)])
+    up = _extent([values for one in series for values in (one.y, one.low, one.high)])
+    return tuple(
+        replace(p, x=replace(p.x, limits=p.x.limits or across), y=replace(p.y, limits=p.y.limits or up))
+        for p in panels
+    )
+
+
+def with_common_styles(by_event: Sequence[Sequence[Panel]]) -> list[list[Panel]]:
+    """One legend serves every panel, so a group keeps its style though some event lacks another group."""
+    styles: dict[str, int] = {}
+
+    def restyled(panel: Panel) -> Panel:
+        moved: dict[int, int] = {}
+        for series in panel.series:
+            if series.group not in moved:
+                first_free = max(styles.values(), default=-1) + 1
+                moved[series.group] = styles.setdefault(series.label, max(series.group, first_free))
+        return replace(panel, series=tuple(replace(s, group=moved[s.group]) for s in panel.series))
+
+    return [[restyled(panel) for panel in panels] for panels in by_event]
+
+
+def _extent(arrays: Sequence[Floats | None]) -> tuple[float, float] | None:
+    values = np.concatenate([array[np.isfinite(array)] for array in arrays if array is not None])
+    return (float(values.min()), float(values.max())) if len(values) and np.ptp(values) else None

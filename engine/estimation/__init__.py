@@ -1,0 +1,1 @@
+"""How any model is fitted, refitted and shown."""

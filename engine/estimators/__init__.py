@@ -1,0 +1,1 @@
+"""One folder for each model. The registry finds them, and nothing else imports one."""

@@ -1,0 +1,1 @@
+"""stcox, and the commands that need a Cox model."""

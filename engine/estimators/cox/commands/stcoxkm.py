@@ -1,0 +1,63 @@
+from engine.commands.shared.graph_options import GRAPH_OPTIONS, styled
+from engine.commands.shared.interval_data import time_title_of
+from engine.commands.shared.menus import DIAGNOSTICS
+from engine.commands.shared.st_options import GBSG, NOSHOW, PLOT_STYLES
+from engine.curves.tails import tail_legend
+from engine.curves.time_axis import timed
+from engine.errors import UserError
+from engine.estimators.cox.estimation import TIES, UNWEIGHTED_TIES
+from engine.estimators.cox.group_curves import StGroups
+from engine.inference.cautions import with_cautions
+from engine.language.call import Call
+from engine.language.fields import Choice, Flag
+from engine.language.spec import Command
+from engine.language.variable_fields import Variable
+from engine.output.figure import Figure
+from engine.output.result import Result
+from engine.postestimation.curves.proportionality import observed_and_predicted_panels
+from engine.session import Session
+from engine.times.st.records import settings_note
+
+SPEC = Command(
+    "stcoxkm",
+    title="Observed and predicted survival (known event times)",
+    summary="Plots each group's Kaplan–Meier curve with the curve that a Cox model predicts for it.",
+    menu=DIAGNOSTICS,
+    order=33,
+    needs_stset=True,
+    suits=("stcox", "stpm"),
+    if_in=True,
+    options=[
+        Variable("by", "Groups", kind="grouping", required=True),
+        Choice("ties", "Tied event times", TIES, default="breslow"),
+        Flag("separate", "A panel for each group", short="sep"),
+        NOSHOW,
+        *GRAPH_OPTIONS,
+    ],
+    help="""
+The predicted curves come from a Cox model whose only covariate is the group, so they assume proportional
+hazards; the Kaplan–Meier curves do not. The closer each pair, the less that assumption matters. The last fit
+is not used, and stays in place.
+""",
+    examples=[*GBSG, "stcoxkm, by(hormon)"],
+    refused=PLOT_STYLES,
+)
+
+
+def run(session: Session, call: Call) -> Result:
+    groups = StGroups.of(session.data, call.rows, call["by"], "by")
+    records = groups.records
+    if records.weights is not None and call["ties"] in UNWEIGHTED_TIES:
+        raise UserError(f"{call['ties']} cannot be used with weights. Use breslow.", field="ties")
+    predicted, cautions = groups.predicted(call["ties"], session.monitor)
+    panels = observed_and_predicted_panels(
+        groups.observed(), predicted, separate=call["separate"], tails=groups.tails()
+    )
+    note = "Observed: Kaplan–Meier estimate. Predicted: a Cox model with the group as its covariate."
+    figure = Figure(
+        "Observed and predicted survival", tuple(panels), note=" ".join([note, *tail_legend(panels)])
+    )
+    figure = styled(timed(figure, time_title_of(call)), call)
+    return Result(
+        settings_note(records.settings, call["noshow"]), records.note, *with_cautions([figure], cautions)
+    )

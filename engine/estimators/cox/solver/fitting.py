@@ -1,0 +1,82 @@
+"""From a Problem to a Fit."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from engine.base.arrays import Floats, Mask
+from engine.base.monitor import SILENT, Monitor, NotEstimable, stoppable
+from engine.estimators.cox.solver.exact_marginal import exact_marginal
+from engine.estimators.cox.solver.exact_partial import exact_partial
+from engine.estimators.cox.solver.frailty import fit_frailty
+from engine.estimators.cox.solver.layout import Layout
+from engine.estimators.cox.solver.likelihood import Derivatives, Likelihood
+from engine.estimators.cox.solver.newton import identified, inverse, maximize
+from engine.estimators.cox.solver.problem import Fit, Problem, Settings
+from engine.numerics.vagueness import UNHELD, VAGUE, loosely_held
+
+DEFAULTS = Settings()
+
+
+@stoppable
+def fit(problem: Problem, settings: Settings = DEFAULTS, monitor: Monitor = SILENT) -> Fit:
+    if not problem.failed.any():
+        raise NotEstimable("There are no failures among the rows used, so no model can be fitted.")
+    layout = Layout.of(problem)
+    # A trial step may overflow; it is then halved.
+    with np.errstate(all="ignore"):
+        null = derivatives(layout, np.zeros(len(layout.columns)), monitor)
+        if not np.isfinite(null.information).all():
+            raise NotEstimable("A covariate or the offset has values too large to compute with. Rescale it.")
+        kept = identified(null)
+        start, at = np.zeros(int(kept.sum())), null
+        if not kept.all():
+            layout = layout.only(kept)
+            at = replace(null, gradient=null.gradient[kept], information=null.information[np.ix_(kept, kept)])
+        evaluate = partial(derivatives, layout, monitor=monitor)
+        if settings.initial is not None:
+            start = settings.initial[kept]
+            at = evaluate(start)
+        top = maximize(evaluate, start, at, layout.reach, settings, monitor)
+        # The covariates' variance within risk sets, times a weight so that the unit of weights cancels.
+        spread = null.information[np.ix_(kept, kept)] / len(layout.sets.failures)
+        covariance, infinite = inverse(top.at.information), top.infinite
+        if infinite.any():
+            # Once one has run off, the terms that held another may be gone, though that one does not move.
+            infinite = infinite | _loose(covariance, spread, infinite, UNHELD)
+        found = Fit(
+            coefficients=top.b,
+            covariance=covariance,
+            log_likelihood=top.at.log_likelihood,
+            null_log_likelihood=null.log_likelihood,
+            iterations=top.iterations,
+            converged=top.converged,
+            unidentified=~kept,
+            infinite=infinite,
+            vague=np.zeros_like(infinite),
+        )
+        if problem.groups is not None:
+            found = fit_frailty(layout, problem.groups[layout.sets.order], found, settings, monitor)
+        found = replace(found, vague=_loose(found.covariance, spread, infinite, VAGUE))
+    return _with_unidentified(found, kept)
+
+
+def derivatives(layout: Layout, b: Floats, monitor: Monitor = SILENT) -> Derivatives:
+    if layout.ties == "exactm":
+        return exact_marginal(layout, b, monitor)
+    if layout.ties == "exactp":
+        return exact_partial(layout, b, monitor)
+    return Likelihood(layout, b, monitor=monitor).derivatives()
+
+
+def _loose(covariance: Floats, spread: Floats, infinite: Mask, limit: float) -> Mask:
+    return loosely_held(np.where(np.outer(~infinite, ~infinite), covariance, 0), spread, limit) & ~infinite
+
+
+def _with_unidentified(found: Fit, kept: Mask) -> Fit:
+    b, covariance = np.zeros(len(kept)), np.zeros((len(kept), len(kept)))
+    infinite, vague = np.zeros_like(kept), np.zeros_like(kept)
+    b[kept], infinite[kept], vague[kept] = found.coefficients, found.infinite, found.vague
+    covariance[np.ix_(kept, kept)] = (found.covariance + found.covariance.T) / 2
+    return replace(found, coefficients=b, covariance=covariance, infinite=infinite, vague=vague)

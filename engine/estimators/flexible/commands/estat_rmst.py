@@ -1,0 +1,128 @@
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.commands.shared.menus import PREDICTIONS
+from engine.data.matrix import Matrix, StoredValue
+from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
+from engine.estimators.flexible.commands._options import EXAMPLE_FIT
+from engine.estimators.flexible.report import form_of
+from engine.estimators.flexible.subjects import Subjects
+from engine.inference.coefficient_table import coefficient_table
+from engine.language.binding import blaming
+from engine.language.call import Call
+from engine.language.design import Coefficient, Part, part_values
+from engine.language.fields import Number
+from engine.language.model_fields import AtValues
+from engine.language.spec import Command
+from engine.output.result import Methods, Note, Result
+from engine.postestimation.at_values import Covariates, Setting, parse_at
+from engine.postestimation.curves.patterns import setting_labels
+from engine.postestimation.linear import refuse_infinite
+from engine.session import Session
+from engine.times.timing import Spans
+
+SPEC = Command(
+    "estat rmst",
+    title="Restricted mean survival time",
+    summary="Estimates the mean time free of the event up to a chosen time, and differences between groups.",
+    menu=PREDICTIONS,
+    order=12,
+    after=("stpm",),
+    options=[
+        Number("time", "Up to the time", positive=True, required=True, aliases=("tmax",)),
+        AtValues("at", "Covariate values", help="As in treat=(0 1). Others stay as observed.", repeats=True),
+        LEVEL,
+        *COLUMN_FORMATS,
+    ],
+    help="""
+The restricted mean is the area under the survivor curve. It is averaged over the fitted subjects, after
+giving all of them the values in `at()`, so a difference is adjusted for the other covariates. It needs no
+proportional hazards. Standard errors come from the delta method, with the covariates taken as fixed.
+""",
+    examples=[*EXAMPLE_FIT, "estat rmst, time(5) at(hormon=(0 1))"],
+    stores={
+        "r(b), r(V), r(table)": "the means, their variance and the table's numbers",
+        "r(table_vs)": "the same table for the differences from the first",
+    },
+)
+
+
+def run(session: Session, call: Call) -> Result:
+    estimates, data, style, horizon = (
+        session.estimates,
+        session.data,
+        table_style(call, session),
+        call["time"],
+    )
+    timing, rows = form_of(estimates).timing, estimates.sample.locate(data)
+    first = timing.first_records(data, rows)
+    weights = data.numbers(timing.weight)[first] if timing.weight else None
+    covariates = Covariates(estimates.model.outcomes()[0].designs, data, first, weights)
+    with blaming("at", "at()"):
+        settings = [one for text in call["at"] for one in parse_at(text, covariates, observed=True)] or [
+            Setting({})
+        ]
+    found = np.array([_mean_and_gradient(session, covariates, setting, horizon) for setting in settings])
+    means, gradient = found[:, 0], np.zeros((len(settings), len(estimates.b)))
+    gradient[:, estimates.free()] = found[:, 1:]
+    refuse_infinite(estimates, gradient)
+    labels = [label or "As observed" for label in setting_labels(settings, covariates)]
+    names, variance = [f"{i + 1}._at" for i in range(len(labels))], gradient @ estimates.V @ gradient.T
+    table, numbers = coefficient_table(
+        [Coefficient(name, heading=label) for name, label in zip(names, labels, strict=True)],
+        means,
+        variance,
+        replace(style, tests=False),
+        estimate_heading="Mean",
+        title=f"Restricted mean survival time up to {horizon:g}",
+    )
+    returned: dict[str, StoredValue] = {
+        "b": Matrix.of(means, ["y1"], names),
+        "V": Matrix.of(variance, names, names),
+        "table": numbers,
+    }
+    differences = None
+    if len(settings) > 1:
+        against = np.eye(len(settings))[1:] - np.eye(len(settings))[0]
+        others = [Coefficient(name, heading=label) for name, label in zip(names[1:], labels[1:], strict=True)]
+        differences, returned["table_vs"] = coefficient_table(
+            others,
+            against @ means,
+            against @ variance @ against.T,
+            style,
+            estimate_heading="Difference",
+            title=f"Against {labels[0]}",
+        )
+    notes = [Note("Each subject counts once, with the covariates of the first record.")] * (
+        len(first) < len(rows)
+    )
+    notes += _extrapolations(timing.spans(data, rows), horizon)
+    methods = Methods(
+        f"The restricted mean survival time up to {horizon:g} was standardised over the observed "
+        "covariates, with "
+        "standard errors by the delta method."
+    )
+    return Result(*notes, table, differences, methods, returned=returned)
+
+
+def _extrapolations(spans: Spans, horizon: float) -> Iterator[Note]:
+    if (first := spans.entry.min()) > 0:
+        yield Note(f"Follow-up begins at {first:.4g}; before it the curve is extrapolated.", "warning")
+    if horizon > (last := spans.times.max()):
+        yield Note(f"Follow-up ends at {last:.4g}; beyond it the curve is extrapolated.", "warning")
+
+
+def _mean_and_gradient(session: Session, covariates: Covariates, setting: Setting, horizon: float) -> Floats:
+    session.monitor.check()
+    estimates, rows, fixed = session.estimates, covariates.rows, setting.part_values(covariates)
+    form = form_of(estimates)
+
+    def value_of(part: Part) -> float | Floats:
+        return fixed[part] if part in fixed else part_values(part, covariates.values(part.variable))
+
+    offset = session.data.numbers(form.offset)[rows] if form.offset else 0.0
+    subjects = Subjects(form, estimates.b[estimates.free()], form.imagined(value_of, len(rows), offset))
+    return np.average(np.column_stack(subjects.restricted_means(horizon)), axis=0, weights=covariates.weights)

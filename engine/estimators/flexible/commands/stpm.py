@@ -1,0 +1,273 @@
+from dataclasses import replace
+
+import numpy as np
+
+from engine.commands.shared.menus import REGRESSION_MODELS
+from engine.data.column import Column
+from engine.data.matrix import Matrix
+from engine.errors import Code, UserError, listed
+from engine.estimation.display_options import (
+    COEFLEGEND,
+    DISPLAY_OPTIONS,
+    LEVEL,
+    NOHEADER,
+    NOHR,
+    REPORTING,
+    table_style,
+)
+from engine.estimation.iteration_log import IterationLog
+from engine.estimators.flexible.commands import _options as options
+from engine.estimators.flexible.commands._options import MODEL, MORE
+from engine.estimators.flexible.estimation import Request, estimate
+from engine.estimators.flexible.knots import KnotRule
+from engine.estimators.flexible.report import form_of, report, with_header
+from engine.estimators.flexible.solver.fitting import NEWTON
+from engine.inference.cautions import keeping_warnings
+from engine.language.binding import Nested
+from engine.language.call import Call
+from engine.language.fields import Flag, Number, When, Word
+from engine.language.model_fields import vce_option
+from engine.language.spec import Command
+from engine.language.variable_fields import Variable, Variables
+from engine.output.result import Note, Result
+from engine.session import Session
+
+BASIS_LABEL = "stpm spline basis"
+COMPLEXITY = ("df", "stpmdf", "knots", "spline")
+NEEDLESS = (
+    Flag("difficult", "Step carefully where the likelihood is not concave"),
+    *(Number(name, "Tolerance", minimum=0) for name in ("tolerance", "ltolerance", "nrtolerance")),
+)
+SHOWING = (
+    Flag(
+        "eform",
+        "Report hazard or odds ratios, without the spline",
+        aliases=("hr",),
+        preset="yes",
+        tab=REPORTING,
+    ),
+    replace(NOHR, hidden=True, excludes=("eform",), label="Report coefficients, as is done anyway"),
+    LEVEL,
+    NOHEADER,
+    *DISPLAY_OPTIONS,
+    COEFLEGEND,
+)
+_DF = Number("df", "Degrees of freedom of the spline", whole=True, minimum=1, maximum=6, tab=MODEL)
+
+SPEC = Command(
+    "stpm",
+    title="Flexible parametric (Royston–Parmar) model",
+    summary="Fits a survival model whose baseline is a smooth spline in log time.",
+    menu=REGRESSION_MODELS,
+    order=30,
+    needs_stset=options.DECLARED,
+    arguments=[options.COVARIATES],
+    options=[
+        *options.TIMES[:2],
+        options.SCALE,
+        replace(
+            _DF,
+            preset="3",
+            when=When("knots", negated=True),
+            help="1 is a Weibull, log-logistic or lognormal model; each further one adds a knot.",
+        ),
+        options.STRATIFY,
+        options.Knots(
+            "knots",
+            "Interior knots, in place of degrees of freedom",
+            help="l 1 3 gives times; %25 75 centiles of the event times; plain numbers log times; u "
+            "2 10 90 two "
+            "at random between the 10th and 90th centiles.",
+            short="k",
+            tab=MORE,
+        ),
+        options.TIMES[2],
+        options.Theta(
+            "theta",
+            "Theta of the odds scale",
+            help="A positive number, or est to estimate it. 1 is proportional odds; near 0, "
+            "proportional hazards.",
+            default=1.0,
+            when=When("scale", ("odds",)),
+            short="th",
+            tab=MORE,
+        ),
+        Variable("offset", "Offset", kind="numeric", short="off", tab=MORE),
+        Flag("noconstant", "Leave out the constant", short="nocons", tab=MORE),
+        Flag("noorthog", "Do not orthogonalise the spline basis", tab=MORE),
+        Flag("all", "Create the basis variables for all rows", tab=MORE),
+        options.Techniques(
+            "technique",
+            "Algorithm",
+            default=NEWTON,
+            suggestions={"nr": "Newton–Raphson", "bhhh": "BHHH", "dfp": "DFP", "bfgs": "BFGS"},
+            short="tech",
+            tab=MORE,
+        ),
+        vce_option(
+            {"oim": "Observed information", "robust": "Robust", "cluster": "Robust, by cluster"}, "oim"
+        ),
+        *SHOWING,
+        Flag("nolog", "Hide the iteration log", tab=REPORTING),
+        replace(_DF, name="stpmdf", help="The same as df().", hidden=True),
+        Flag("robust", "The same as vce(robust)", short="r", excludes=("vce",), hidden=True),
+        Variable("cluster", "The same as vce(cluster ...)", short="cl", excludes=("vce",), hidden=True),
+        Variables(
+            "spline",
+            "A fixed baseline",
+            help="Variables from predict, spline zero and predict, dzdy after an earlier fit.",
+            kind="numeric",
+            parts=("Spline", "Its derivative"),
+            excludes=("stratify", "all"),
+            short="sp",
+            hidden=True,
+        ),
+        Word("q", "The matrix e(Q) of the fit that gave spline()", hidden=True),
+        Nested(
+            "mlmaxopts",
+            "Maximisation",
+            help="iterate(#) limits the iterations, 300 otherwise.",
+            options=[Number("iterate", "Most iterations", whole=True, minimum=0, short="iter"), *NEEDLESS],
+            short="ml",
+            hidden=True,
+        ),
+    ],
+    replays=True,
+    if_in=True,
+    by="repeat",
+    help="""
+Use this model for smooth hazards and survival curves, for predicted medians and restricted means, or for
+effects that change over time. On the hazard scale its ratios are close to those of a Cox model. To choose a
+scale and degrees of freedom, use `stpmcompare`.
+
+The times are those of `stset`, with its late entry and weights, or intervals as for `stintcox`. With `stset`,
+`left()` marks intervals in Stata's way:
+
+| `left()` | event | meaning |
+| --- | --- | --- |
+| missing, or equal to `_t` | yes or no | an event, or censoring, at `_t` |
+| 0 or above, and below `_t` | yes | an event between the two |
+| below `_t` | no | entry at `left()`, censored at `_t` |
+
+Knots lie at centiles of the event times, taking an interval's upper end. The equations `s0`, `s1`, ... hold
+the spline, whose coefficients mean little one by one, and `xb` the covariates. The basis and its slopes are
+added to the data as `_rcs#` and `_d_rcs#`. The log likelihood is that of log time, as in Stata.
+""",
+    examples=[
+        *options.EXAMPLE_DATA,
+        "stpm i.hormon nodes, scale(hazard) df(3) eform",
+        "stpm i.hormon nodes, scale(odds) knots(%25 75) stratify(i.hormon)",
+        "example cosmesis, clear",
+        "stpm i.treat, interval(ltime rtime) scale(hazard) df(2)",
+    ],
+    stores={
+        "e(b), e(V), e(k), e(rank), e(sample)": "coefficients, their variance, number and rank; rows used",
+        "e(N), e(N_fail), e(N_late)": "numbers of rows, events and late entries",
+        "e(N_unc), e(N_lc), e(N_rc), e(N_int)": "numbers of exact, left-, right- and interval-censored times",
+        "e(ll), e(dev), e(aic)": "log likelihood, minus twice that, and AIC",
+        "e(chi2), e(df_m), e(p), e(chi2type)": "the Wald test of all covariates",
+        "e(df), e(knots), e(bknots)": "degrees of freedom; interior and boundary knots in log time",
+        "e(Q)": "turns the plain basis's coefficients (s0, s1, ..., _cons) into those shown",
+        "e(scale), e(theta), e(left), e(offset), e(stratify), e(technique)": "as given or estimated",
+        "e(vce), e(vcetype), e(clustvar), e(N_clust), e(wtype)": "the type of standard error and of weight",
+        "e(converged), e(ic)": "1 if converged; number of iterations",
+        "r(table)": "the table's numbers",
+    },
+)
+
+
+def run(session: Session, call: Call) -> Result:
+    notes: list[Note] = []
+    showing_only = call.is_replay and call.texts.keys() <= {field.name for field in SHOWING}
+    if not (showing_only and session.state.estimates and session.estimates.command == SPEC.name):
+        request, notes = _request(session, call)
+        log = IterationLog(session, 0 if call["nolog"] else 1)
+        estimates, more = estimate(session.data, request, log, session.random)
+        session.estimates = with_header(keeping_warnings(estimates, more))
+        notes += more
+        _add_basis(session, everywhere=call["all"])
+    estimates, style = session.estimates, table_style(call, session)
+    if call["eform"] and not estimates.ratio:
+        notes.append(
+            Note("Coefficients are shown: on this scale exp(b) is neither a hazard nor an odds ratio.")
+        )
+    ratios = call["eform"] and bool(estimates.ratio)
+    blocks, table = report(estimates, style, ratios=ratios, header=not call["noheader"])
+    return Result(*notes, *blocks, returned={"table": table, "level": style.level})
+
+
+def _request(session: Session, call: Call) -> tuple[Request, list[Note]]:
+    given = [name for name in COMPLEXITY if call.given(name)]
+    if len(given) != 1:
+        problem = (
+            f"{given[0]}() and {given[1]}() exclude each other" if given else "Say how flexible the spline is"
+        )
+        raise UserError(f"{problem}: give one of df() and knots().", field="df")
+    scale, theta, notes = _scale(session, call)
+    maximisation = call["mlmaxopts"]
+    if maximisation and (needless := [field.name for field in NEEDLESS if maximisation.given(field.name)]):
+        notes.append(Note(f"{listed(needless)} not needed: the fit always runs to the maximum, with care."))
+    if call["q"]:
+        if not call["spline"] or not isinstance(session.state.named_values.get(call["q"]), Matrix):
+            raise UserError("q() goes with spline(), and names a matrix: matrix q = e(Q).", Code.NOT_FOUND)
+        notes.append(Note("q() not needed: the two variables of spline() hold all of the baseline."))
+    df = call["df"] or call["stpmdf"]
+    request = Request(
+        call.rows,
+        call["covariates"],
+        scale,
+        KnotRule.of_df(df) if df else call["knots"],
+        line=call.line,
+        varying_terms=call["stratify"],
+        theta=theta,
+        interval=call["interval"],
+        left=call["left"] or "",
+        given_spline=call["spline"],
+        offset=call["offset"] or "",
+        constant=not call["noconstant"],
+        orthogonal=not call["noorthog"],
+        robust=call["robust"] or call["vce"]["kind"] == "robust",
+        cluster=call["cluster"] or call["vce"]["cluster"] or "",
+        plan=call["technique"],
+    )
+    if maximisation and maximisation.given("iterate"):
+        request = replace(request, iterations=maximisation["iterate"])
+    return request, notes
+
+
+def _scale(session: Session, call: Call) -> tuple[str, float | None, list[Note]]:
+    if call["scale"]:
+        return call["scale"], call["theta"], []
+    last = session.state.estimates
+    if not (call["spline"] and last and last.command == SPEC.name):
+        raise UserError("Choose a scale: scale(hazard), scale(odds) or scale(normal).", field="scale")
+    scale = form_of(last).scale
+    theta = last.number("theta") if scale == "odds" else 1.0
+    return scale, theta, [Note(f"The scale is that of the last fit: {scale}.")]
+
+
+def _add_basis(session: Session, *, everywhere: bool) -> None:
+    estimates, data = session.estimates, session.data
+    form = form_of(estimates)
+    if form.spline is None:
+        return
+    times = form.timing.spans(data).times
+    log_times = np.log(np.where((times > 0) & (everywhere | estimates.sample.mask(data)), times, np.nan))
+    data = data.without(column.name for column in data.columns if column.label.startswith(BASIS_LABEL))
+    columns = [
+        Column(f"{stub}{k + 1}", np.ascontiguousarray(values), f"{BASIS_LABEL}, s{k}{what}")
+        for stub, what, matrix in (
+            ("_rcs", "", form.spline.basis(log_times)),
+            ("_d_rcs", ": slope", form.spline.slopes(log_times)),
+        )
+        for k, values in enumerate(matrix.T)
+    ]
+    if taken := [column.name for column in columns if column.name in data]:
+        raise UserError(
+            f"stpm creates {listed(taken)}. Rename your own variables of those names.", Code.EXISTS
+        )
+    # They can be made again, so they are no unsaved work.
+    unsaved, before = session.state.changed_frames, session.data
+    session.data = data.with_columns(*columns)
+    session.update(changed_frames=unsaved)
+    session.files.note_equivalent(session.data, before)

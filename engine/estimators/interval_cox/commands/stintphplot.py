@@ -1,0 +1,88 @@
+"""stintphplot: the log-log plot of interval-censored data."""
+
+import numpy as np
+
+from engine.base.arrays import Mask
+from engine.commands.shared.curve_options import EVENT_OPTIONS
+from engine.commands.shared.graph_options import GRAPH_OPTIONS
+from engine.commands.shared.hazard_plot_options import (
+    LOG_LOG_OPTIONS,
+    group_profiles,
+    grouping_of,
+    log_log_figure,
+    log_log_panel_of,
+    no_curve_notes,
+)
+from engine.commands.shared.interval_data import known_repeats
+from engine.commands.shared.menus import DIAGNOSTICS
+from engine.estimators.interval_cox.commands._event_plots import (
+    FROM_THE_FIT,
+    Drawing,
+    data_options,
+    drawn_by_event,
+)
+from engine.estimators.interval_cox.group_curves import adjusted_curves, adjustment_design
+from engine.inference.fitted_model import HazardCurve
+from engine.language.call import Call
+from engine.language.spec import Command
+from engine.language.terms import Term
+from engine.nonparametric.turnbull import groups as grouped
+from engine.output.result import Note, Result
+from engine.postestimation.at_values import Covariates
+from engine.session import Session
+from engine.times.intervals.layout import Layout
+
+SPEC = Command(
+    "stintphplot",
+    title="Log-log plot for proportional hazards (interval-censored)",
+    summary="Plots -ln(-ln survival) against ln(time) by group, to check proportional hazards.",
+    menu=DIAGNOSTICS,
+    order=30,
+    suits=("stintcox", "stmgintcox"),
+    if_in=True,
+    options=[*data_options(covariates=True), *LOG_LOG_OPTIONS, *EVENT_OPTIONS, *GRAPH_OPTIONS],
+    help=f"""
+If the groups' hazards are proportional, their curves are parallel, and the distance between two of them
+is the logarithm of their hazard ratio. Curves that cross or steadily close suggest an effect that changes
+with time: test that with `tvc()` in `stintcox`. The first points rest on few events, so judge by the rest.
+
+The curves are Turnbull's estimates. With `adjustfor()` they come from Cox models: one for each group with
+`by()`, or a single stratified one with `strata()`.
+
+{FROM_THE_FIT}
+""",
+    examples=[
+        "example ascites, clear",
+        "stintphplot, interval(ltime rtime) by(stage)",
+        "stintphplot, interval(ltime rtime) strata(stage) adjustfor(age bili)",
+    ],
+)
+
+
+def run(session: Session, call: Call) -> Result:
+    field, terms = grouping_of(call)
+
+    def draw(layout: Layout, rows: Mask, title: str) -> Drawing:
+        groups = grouped.interval_groups(
+            session.data, layout, rows, (call[field],), terms, field, known_repeats(session)
+        )
+        grouped.require_comparison(groups, field)
+        if terms:
+            curves, omitted, cautions = _adjusted(session, call, groups, terms)
+        else:
+            curves, omitted, cautions = groups.observed(groups.turnbull_curves(session.monitor)), None, []
+        notes = [*groups.notes, omitted, *no_curve_notes(curves)]
+        return Drawing([log_log_panel_of(call, curves, title)], notes, cautions)
+
+    return drawn_by_event(session, call, call[field], log_log_figure(call), draw)
+
+
+def _adjusted(
+    session: Session, call: Call, groups: grouped.IntervalGroups, terms: tuple[Term, ...]
+) -> tuple[list[HazardCurve], Note | None, list[str]]:
+    design, omitted = adjustment_design(groups, terms)
+    codes = groups.codes[groups.records.subject]
+    members = [np.flatnonzero(codes == group) for group in range(len(groups.labels))]
+    profiles = group_profiles(call, Covariates([design.main], session.data, groups.records.rows), members)
+    curves, cautions = adjusted_curves(groups, design, profiles, bool(call["strata"]), session.monitor)
+    return curves, omitted, cautions

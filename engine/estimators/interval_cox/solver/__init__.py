@@ -1,0 +1,1 @@
+"""Standard errors and predictions from the maximum that numerics.npmle finds."""

@@ -1,0 +1,55 @@
+"""Covariance matrices from profile derivatives.
+
+A coefficient whose scores are all zero (unidentified or infinite) gets a zero row and column.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.base.arrays import Floats, Ints
+from engine.base.monitor import NotEstimable
+from engine.numerics.npmle.results import Profile
+from engine.numerics.wide import cross_products, product, summed
+
+SINGULAR = 1e-11
+
+
+def opg_covariance(profile: Profile) -> Floats:
+    return _inverse(cross_products(profile.scores), "outer product of the scores")
+
+
+def oim_covariance(profile: Profile) -> Floats:
+    assert profile.information is not None
+    return _inverse(profile.information, "information matrix")
+
+
+def sandwich_covariance(profiles: Sequence[Profile], clusters: Sequence[Ints] | None = None) -> Floats:
+    """The joint robust covariance of one or more fits, with no small-sample multiplier.
+
+    clusters[e] gives the cluster code, from 0, of each subject of fit e. Without it, row i of every fit is
+    cluster i.
+    """
+    if clusters is None:
+        clusters = [np.arange(len(profile.scores)) for profile in profiles]
+    count = max(int(codes.max()) for codes in clusters) + 1
+    sums = [
+        summed(product(profile.scores, oim_covariance(profile)), codes, count)
+        for profile, codes in zip(profiles, clusters, strict=True)
+    ]
+    return cross_products(np.hstack(sums))
+
+
+def _inverse(matrix: Floats, name: str) -> Floats:
+    used = np.flatnonzero(np.diag(matrix) != 0)
+    block = matrix[np.ix_(used, used)]
+    scale = np.sqrt(np.abs(np.diag(block)))
+    block = block / np.outer(scale, scale)
+    if not np.isfinite(block).all() or (len(used) and np.linalg.eigvalsh(block)[0] < SINGULAR):
+        raise NotEstimable(
+            f"Standard errors cannot be computed, because the {name} is not positive definite. "
+            "The data may be too few for this many covariates; try fewer, or another type of standard error."
+        )
+    inverse = np.zeros_like(matrix)
+    inverse[np.ix_(used, used)] = np.linalg.inv(block) / np.outer(scale, scale)
+    return (inverse + inverse.T) / 2

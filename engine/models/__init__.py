@@ -1,1 +1,0 @@
-"""Arrays in, a fit out. Nothing here knows of commands, labels or tables."""

@@ -1,0 +1,61 @@
+"""The generalized log-rank test: Finkelstein's (1986) score test of equal hazards."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+
+from engine.base.arrays import Floats, Ints
+from engine.nonparametric.turnbull.estimate import Turnbull
+from engine.nonparametric.turnbull.variance import Information
+
+NO_INFORMATION = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class LogRank:
+    """A group's score is its excess of events. `df` is zero if the data cannot compare the groups."""
+
+    scores: Floats
+    variance: Floats
+    chi2: float
+    df: int
+    p: float
+
+
+def log_rank(pooled: Turnbull, groups: Ints) -> LogRank:
+    """`groups` holds codes from 0. With only exact and right-censored times it is the usual log-rank test."""
+    members = groups[:, None] == np.arange(groups.max() + 1)
+    scores, variance = (_from_risk_sets if pooled.is_product_limit else _from_intervals)(pooled, members)
+    # Dropping a group removes the constraint that the scores sum to zero, which holds only up to rounding.
+    kept = np.argsort(np.diag(variance))[:-1]
+    sizes, directions = np.linalg.eigh(variance[np.ix_(kept, kept)])
+    used = sizes > NO_INFORMATION * max(sizes.max(initial=0), 1)
+    df = int(used.sum())
+    chi2 = float(((scores[kept] @ directions[:, used]) ** 2 / sizes[used]).sum()) if df else math.nan
+    return LogRank(scores, variance, chi2, df, float(chdtrc(df, chi2)) if df else math.nan)
+
+
+def _from_risk_sets(pooled: Turnbull, members: np.ndarray) -> tuple[Floats, Floats]:
+    own = np.array([pooled.risk_sets(among=member) for member in members.T])
+    events, at_risk = own.sum(axis=0)
+    shares = own[:, 1] / at_risk
+    spread = events * (at_risk - events) / np.maximum(at_risk - 1, 1)
+    return own[:, 0].sum(axis=1) - shares @ events, np.diag(shares @ spread) - (shares * spread) @ shares.T
+
+
+def _from_intervals(pooled: Turnbull, members: np.ndarray) -> tuple[Floats, Floats]:
+    """The derivatives of the sum of ln(S_l^r - S_u^r) in ln r at r = 1, with the levels S profiled out."""
+    levels, lower, upper, chances = pooled.levels, pooled.lower, pooled.upper, pooled.probabilities
+    logs = np.log(np.where(levels > 0, levels, 1.0))
+    first, second = levels * logs, levels * logs * (1 + logs)
+    scores = (first[lower] - first[upper]) / chances
+    curvatures = scores**2 - (second[lower] - second[upper]) / chances
+    by_lower, by_upper = ((1 + logs[end] - scores) / chances for end in (lower, upper))
+    cross = [
+        np.bincount(lower, by_lower * member, len(levels))
+        - np.bincount(upper, by_upper * member, len(levels))
+        for member in members.T
+    ]
+    return scores @ members, np.diag(curvatures @ members) - Information(pooled).explained(np.array(cross).T)

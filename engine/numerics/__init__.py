@@ -1,0 +1,1 @@
+"""Numerical methods that several models share. Arrays in, arrays out."""

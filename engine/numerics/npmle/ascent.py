@@ -1,0 +1,98 @@
+"""The default technique: from a rough start to the maximum."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.base.arrays import Floats, Ints, Mask
+from engine.base.compiled import kernel
+from engine.base.monitor import Monitor
+from engine.numerics.npmle.em import baseline_step
+from engine.numerics.npmle.icm import icm_steps
+from engine.numerics.npmle.layout import Layout
+from engine.numerics.npmle.likelihood import Point, evaluate
+from engine.numerics.npmle.newton import newton_step
+from engine.numerics.npmle.sums import running_total
+
+TOLERANCE = 1e-9
+STARTING_JUMPS = 64
+STALLS = 8
+# With more events than this, a Newton step that would gain nothing is not taken merely to confirm it.
+MANY_EVENTS = 20_000
+PATIENCE = 100
+# A log hazard ratio, per standard deviation, that a search which does not converge has only run away to.
+RUNAWAY = 30.0
+
+
+@dataclass(frozen=True)
+class Ascent:
+    """`information` is the profile information of the moving coefficients, just before the last step."""
+
+    point: Point
+    iterations: int
+    converged: bool
+    information: Floats | None
+
+
+def ascend(
+    layout: Layout,
+    point: Point,
+    moving: Ints,
+    monitor: Monitor,
+    *,
+    limit: int,
+    tolerance: float = TOLERANCE,
+    report: Callable[[float], None] | None = None,
+) -> Ascent:
+    """Alternate ICM and Newton steps until neither the gradient nor the Hessian promises a gain."""
+    information, stalls = None, 0
+    last_gain, next_gain = 0.0, np.inf
+    for iteration in range(1, limit + 1):
+        before = point.log_likelihood
+        point, promised = icm_steps(point, monitor)
+        if len(point.slope) > MANY_EVENTS and promised + next_gain < tolerance / 10:
+            return Ascent(point, iteration - 1, True, information)
+        step = newton_step(layout, point, moving, monitor)
+        point, information = step.point, step.information
+        converged = promised + abs(step.promised) < tolerance + point.noise
+        # Near the maximum each gain is proportional to the square of the last, which foretells the next.
+        # The factor is about one over the number of events, and that cruder forecast must be small too.
+        near = np.sqrt(len(point.slope) * TOLERANCE / 20)
+        quadratic = step.length == 1 and 0 < step.promised < min(1e-3 * last_gain, near)
+        last_gain, next_gain = step.promised, step.promised**3 / last_gain**2 if quadratic else np.inf
+        if step.length < 1 and not converged:
+            # Newton only doubles a jump that is far too small; EM rescales it at once.
+            rescaled = baseline_step(point)
+            point = rescaled if rescaled.log_likelihood > point.log_likelihood else point
+        if report:
+            report(point.log_likelihood)
+        stalls = stalls + 1 if point.log_likelihood <= before + point.noise else 0
+        runaway = iteration >= PATIENCE and (np.abs(point.risks.coefficients[moving]) > RUNAWAY).any()
+        if converged or runaway or stalls == STALLS:
+            return Ascent(point, iteration, converged, information)
+    return Ascent(point, limit, False, information)
+
+
+def thinned(point: Point) -> Point:
+    """Pool the jumps at a few nodes, among them one in every window. The ascent adds those that it needs."""
+    risks = point.risks
+    spans, starts, origin = risks.windows.spans, risks.events.starts, risks.origin
+    latest_start = np.full(len(origin), -1)
+    np.maximum.at(latest_start, spans.end[starts[1:] - 1], spans.start[starts[:-1]].astype(np.int64))
+    chosen = _pierce(latest_start)
+    chosen[:: len(origin) // STARTING_JUMPS + 1] = True
+    chosen |= origin | np.roll(origin, -1)
+    pooled = running_total(point.jumps, np.roll(chosen, 1))
+    return evaluate(risks, np.where(chosen, pooled, 0.0))
+
+
+@kernel
+def _pierce(latest_start: Ints) -> Mask:
+    """The fewest nodes that meet every window, given the latest start of those that end at each node."""
+    chosen = np.zeros(len(latest_start), np.bool_)
+    last = 0
+    for k in range(len(latest_start)):
+        if latest_start[k] >= last:
+            chosen[k], last = True, k
+    return chosen

@@ -1,0 +1,127 @@
+"""A problem rearranged for the solver: spans of follow-up over nodes, with standardised covariates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.base.arrays import Floats, Ints, Mask
+from engine.base.monitor import Monitor, NotEstimable
+from engine.numerics.npmle.exposure import Spans
+from engine.numerics.npmle.grid import Grid, make_grid, origins
+from engine.numerics.npmle.problem import Problem
+from engine.numerics.npmle.visits import changes_at_visits, record_nodes
+from engine.numerics.products import side_by_side
+
+
+@dataclass(frozen=True)
+class Events:
+    """Subjects whose event lies at a finite jump. Event e has the window spans starts[e]:starts[e + 1]."""
+
+    subjects: Ints
+    starts: Ints
+    owner: Ints
+    exact: Mask
+
+    def total(self, by_span: Floats) -> Floats:
+        if len(self.owner) == len(self.subjects):
+            return by_span
+        return np.add.reduceat(by_span, self.starts[:-1], axis=-1)
+
+    def repeat(self, by_event: Floats) -> Floats:
+        return by_event if len(self.owner) == len(self.subjects) else by_event.take(self.owner, axis=-1)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`clear` spans were passed without the event; `windows` make up the intervals that hold one.
+
+    The solver's coefficients are the user's times `scale`, and its jumps are those at `centre`. `g` is the
+    time function at the nodes, in the user's units; `g_scale` is its part in `scale`.
+    """
+
+    grid: Grid
+    clear: Spans
+    windows: Spans
+    events: Events
+    centre: Floats
+    scale: Floats
+    g: Floats
+    g_scale: float
+
+    @property
+    def changes_over_time(self) -> bool:
+        return self.clear.varying or self.clear.timed
+
+
+def lay_out(problem: Problem, monitor: Monitor, *, full: bool, plain_em: bool = False) -> Layout:
+    """Plain EM keeps every candidate time, and lets the last jump grow instead of making it infinite."""
+    monitor.check()
+    varying = changes_at_visits(problem.covariates)
+    # With fixed covariates the maximum over all times lies on the reduced set.
+    full = full and (plain_em or varying or problem.covariates.timed.shape[1] > 0)
+    if (full, plain_em) not in problem.prepared:
+        grid = make_grid(problem.left, problem.right, problem.codes, full=full, infinite_jumps=not plain_em)
+        monitor.check()
+        problem.prepared[full, plain_em] = _layout(problem, grid, varying, monitor)
+    return problem.prepared[full, plain_em]
+
+
+def _layout(problem: Problem, grid: Grid, varying: bool, monitor: Monitor) -> Layout:
+    covariates = problem.covariates
+    rows, subject, start, end = record_nodes(
+        covariates, problem.codes, grid.times, grid.starts, grid.resolution, varying=varying, monitor=monitor
+    )
+    monitor.check()
+    columns = [*covariates.x.T, *covariates.timed.T]
+    origin, fixed = origins(grid.starts), covariates.x.shape[1]
+    g = _time_function(problem, grid.times, origin)
+    g_scale = float(np.sqrt(np.mean(g[~origin] ** 2))) if g.any() else 1.0
+    centre, spread = np.array(side_by_side(_centre_and_spread, columns, len(rows))).reshape(-1, 2).T
+
+    def spans(low: Ints, high: Ints) -> Spans:
+        monitor.check()
+        used = np.flatnonzero(high > low)
+        if not varying:  # Left-censored first, so that the kernels' test for an origin is predictable.
+            at_origin = origin[low[used]]
+            used = used if at_origin.all() else np.concatenate((used[at_origin], used[~at_origin]))
+        values, source = np.empty((len(columns), len(used))), rows[used]
+        for j, column in enumerate(columns):
+            monitor.check()
+            np.subtract(column[source], centre[j], out=values[j])
+        values /= spread[:, None]
+        first, last = low[used].astype(np.uint32), high[used].astype(np.uint32)
+        return Spans(
+            first, last, subject[used], values, fixed, origin, g / g_scale, varying, np.ones(len(used))
+        )
+
+    lower, upper = grid.lower[subject], grid.upper[subject]
+    bounds = ((start, np.minimum(end, lower)), (np.maximum(start, lower), np.minimum(end, upper)))
+    clear, windows = side_by_side(lambda pair: spans(*pair), bounds, len(rows))
+    new = np.diff(windows.subject, prepend=-1) != 0
+    failing = windows.subject[new]
+    events = Events(
+        failing, np.append(np.flatnonzero(new), len(new)), np.cumsum(new) - 1, grid.exact[failing]
+    )
+    scale = spread * np.where(np.arange(len(columns)) < fixed, 1.0, g_scale)
+    return Layout(grid, clear, windows, events, centre.copy(), scale, g, g_scale)
+
+
+def _time_function(problem: Problem, times: Floats, origin: Mask) -> Floats:
+    g = np.zeros(len(times))
+    if problem.covariates.timed.shape[1] == 0 or origin.all():
+        return g
+    g[~origin] = times[~origin] if problem.time_function is None else problem.time_function(times[~origin])
+    if not np.isfinite(g).all():
+        raise NotEstimable(f"The function of time is not finite at time {times[~np.isfinite(g)][0]:g}.")
+    g[origin] = g[~origin][0]  # Never used, but it must not widen the range of g.
+    return g
+
+
+def _centre_and_spread(column: Floats) -> tuple[float, float]:
+    """A trimmed mean, since a wild value would drag the mean to where every other risk overflows."""
+    sample = np.sort(column[:: len(column) // 2048 + 1])
+    trim = (len(sample) + 17) // 20
+    centre = float(sample[trim : len(sample) - trim].mean())
+    if not np.isfinite(spread := float(np.std(column - centre))):
+        raise NotEstimable("A covariate has values that are missing, infinite or too large to work with.")
+    return centre, spread or 1.0

@@ -1,0 +1,195 @@
+"""Comparing fits: information criteria, the likelihood-ratio test and Hausman's test."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.data.matrix import Matrix
+from engine.errors import Code, UserError, counted, listed
+from engine.inference.estimates import Estimates
+from engine.inference.wald import ChiSquaredTest
+from engine.output.table import COUNT, Heading, Row, Table
+
+_ROUNDING = 1e-8
+WEIGHTED_CRITERIA = (
+    "With these weights AIC and BIC are only a rough guide: larger weights favour larger models."
+)
+
+
+def information_criteria(
+    estimates: Estimates, n: float | None = None, df: float | None = None
+) -> dict[str, float]:
+    ll = estimates.number("ll")
+    if math.isnan(ll):
+        raise UserError(f"The results of {estimates.command} have no log likelihood.", Code.WRONG_MODEL)
+    n = n or estimates.number("N_ic" if "N_ic" in estimates.stored else "N")
+    k = len(estimates.free()) if df is None else df
+    aic = 2 * (k - ll)
+    return {
+        "N": n,
+        "ll0": estimates.number("ll_0"),
+        "ll": ll,
+        "df": k,
+        "AIC": aic,
+        "BIC": k * math.log(n) - 2 * ll,
+        "AICc": aic + 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else math.nan,
+        "CAIC": k * (math.log(n) + 1) - 2 * ll,
+    }
+
+
+def criteria_table(
+    models: Mapping[str, Estimates], criteria: Sequence[str], n: float | None = None, df: float | None = None
+) -> tuple[Table, Matrix]:
+    """The table, and r(S)."""
+    columns = ("N", "ll0", "ll", "df", *criteria)
+    values = [[information_criteria(model, n, df)[column] for column in columns] for model in models.values()]
+    titles = {"ll0": "Log likelihood, null", "ll": "Log likelihood"}
+    shown = [j for j, c in enumerate(columns) if c != "ll0" or not all(math.isnan(row[j]) for row in values)]
+    names = (columns[j] for j in shown)
+    headings = (Heading(titles.get(c, c), COUNT if c in ("N", "df") else "%12.3f") for c in names)
+    rows = (
+        Row((name, *(None if math.isnan(row[j]) else row[j] for j in shown)))
+        for name, row in zip(models, values, strict=True)
+    )
+    notes = ["A lower criterion is better."]
+    first, *others = models.values()
+    if reasons := [reason for other in others for reason in incomparable(first, other)]:
+        notes = [f"These criteria cannot be compared: {reasons[0]}."]
+    if any(map(has_weighted_counts, models.values())):
+        notes = [*(notes if reasons else ()), WEIGHTED_CRITERIA]
+    table = Table("Information criteria", (Heading("Model"), *headings), tuple(rows), tuple(notes))
+    return table, Matrix.of(values, list(models), columns)
+
+
+def incomparable(one: Estimates, other: Estimates) -> Iterator[str]:
+    """The reasons, if any, why the two log likelihoods cannot be compared. The first is the main one."""
+    if one.command != other.command:
+        yield f"one model is from {one.command} and the other from {other.command}"
+    if one.stored.get("wtype") != other.stored.get("wtype"):
+        kinds = [str(model.stored.get("wtype", "none")) for model in (one, other)]
+        yield f"the models have different weights ({kinds[0]} and {kinds[1]})"
+    if not one.sample.has_rows_of(other.sample):
+        sizes = [f"{len(model.sample.row_ids):,}" for model in (one, other)]
+        counts = f" ({sizes[0]} and {sizes[1]} rows)" if sizes[0] != sizes[1] else ""
+        yield f"the models were fitted to different samples{counts}"
+        return
+    ours, theirs = _likelihood_data(one), _likelihood_data(other)
+    yield from (
+        f"the models have different {meaning}" for meaning in ours if ours[meaning] != theirs[meaning]
+    )
+    if one.stored.get("ties") != other.stored.get("ties"):
+        yield "the models have different ways of handling ties"
+    if changed := one.sample.changed_in(other.sample):
+        yield f"the models were fitted to different samples: the values of {listed(changed)} differ"
+
+
+def _likelihood_data(estimates: Estimates) -> dict[str, list[str]]:
+    """Fingerprints of all that a likelihood rests on but the covariates. Values count, and names do not."""
+    fingerprints = estimates.sample.fingerprints
+
+    def named(*results: str) -> list[str]:
+        return [name for result in results for name in str(estimates.stored.get(result, "")).split()]
+
+    variables = {
+        "weights": estimates.model.weight_variable().split(),
+        "times": named("depvar") + ["_t0"] * ("_t" in named("depvar")),
+        "events": named("status", "event") + ["_d"] * ("_t" in named("depvar")),
+        "subjects": named("id"),
+        "strata": named("strata"),
+        "shared frailties": named("shared"),
+    }
+    return {meaning: sorted(fingerprints.get(n, n) for n in names) for meaning, names in variables.items()}
+
+
+def has_weighted_counts(estimates: Estimates) -> bool:
+    """Such weights are not numbers of subjects, and the log likelihood grows with their scale."""
+    return estimates.stored.get("wtype") in ("pweight", "iweight")
+
+
+def is_robust(estimates: Estimates) -> bool:
+    return estimates.stored.get("vce") in ("robust", "cluster") or estimates.stored.get("wtype") == "pweight"
+
+
+def objections_to_ratio_test(models: Mapping[str, Estimates]) -> list[str]:
+    objections = list(incomparable(*models.values()))
+    for name, model in models.items():
+        if is_robust(model):
+            objections.append(
+                f"{name} has robust standard errors, so its likelihood is not a true one; use test"
+            )
+        if model.stored.get("converged") == 0:
+            objections.append(f"{name} did not converge")
+    return objections
+
+
+def likelihood_ratio_test(smaller: Estimates, larger: Estimates, df: int | None) -> ChiSquaredTest:
+    small, large = information_criteria(smaller), information_criteria(larger)
+    df = df or int(large["df"] - small["df"])
+    if not df:
+        raise UserError(
+            f"Both models have {counted(int(large['df']), 'coefficient')}, so neither is nested in the "
+            "other. Compare them by AIC, with estimates stats.",
+            Code.NOT_ESTIMABLE,
+        )
+    gain = large["ll"] - small["ll"]
+    if gain < -_ROUNDING * abs(large["ll"]):
+        raise UserError(
+            "The larger model fits worse, so the smaller is not nested in it.", Code.NOT_ESTIMABLE
+        )
+    return ChiSquaredTest(max(2 * gain, 0.0), df)
+
+
+def nesting_doubt(smaller: Estimates, larger: Estimates) -> str:
+    variables = [
+        {p.variable for c in model.coefficients if c.is_free for p in c.parts} for model in (smaller, larger)
+    ]
+    if only_smaller := sorted(variables[0] - variables[1]):
+        return f"The larger model lacks {listed(only_smaller)}. The test holds only if the models are nested."
+    if smaller.stored.get("scale") != larger.stored.get("scale"):
+        return "The models have different scales. The test holds only if they are nested."
+    if not {*str(smaller.stored.get("knots", "")).split()} <= {*str(larger.stored.get("knots", "")).split()}:
+        return (
+            "The larger model lacks some knots of the smaller, so they are not nested. Compare them by AIC."
+        )
+    if "texp" in smaller.stored and smaller.stored["texp"] != larger.stored.get("texp"):
+        return "The models have different functions of time. The test holds only if they are nested."
+    offsets = {str(model.stored.get("offset", "")) for model in (smaller, larger)}
+    if len(offsets) > 1 and (unmatched := offsets - {"", *variables[1]}):
+        return f"Only one model has the offset {min(unmatched)}. The test holds only if they are nested."
+    fixed_theta = larger.command == "stpm" and "lntheta" not in larger.equations
+    if fixed_theta and smaller.stored.get("theta") != larger.stored.get("theta"):
+        return "The models have different values of theta, so they are not nested. Compare them by AIC."
+    rule = smaller.stored.get("tvcovimpute")
+    if rule and rule != larger.stored.get("tvcovimpute"):
+        return "The models fill in covariates between visits by different rules, so they are not nested."
+    return ""
+
+
+@dataclass(frozen=True, eq=False)
+class HausmanTest:
+    difference: Floats
+    variance: Floats
+    test: ChiSquaredTest | None  # None if the variance has a negative eigenvalue.
+
+
+def hausman_test(
+    consistent: Estimates, efficient: Estimates, pairs: Sequence[tuple[int, int]]
+) -> HausmanTest:
+    """`pairs` holds the positions in both models of each coefficient to compare."""
+    first, second = (list(positions) for positions in zip(*pairs, strict=True))
+    difference = consistent.b[first] - efficient.b[second]
+    variance = consistent.V[np.ix_(first, first)] - efficient.V[np.ix_(second, second)]
+    scale = np.sqrt(np.diag(consistent.V)[first])
+    eigenvalues, vectors = np.linalg.eigh(variance / np.outer(scale, scale))
+    positive = eigenvalues > _ROUNDING
+    if eigenvalues[0] < -_ROUNDING or not positive.any():
+        return HausmanTest(difference, variance, None)
+    projected = (difference / scale) @ vectors[:, positive]
+    return HausmanTest(
+        difference,
+        variance,
+        ChiSquaredTest(float(projected**2 @ (1 / eigenvalues[positive])), int(positive.sum())),
+    )

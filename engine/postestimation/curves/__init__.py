@@ -1,0 +1,1 @@
+"""The curves of a fitted model, and the graphs that check it."""

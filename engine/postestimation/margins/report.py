@@ -1,0 +1,249 @@
+"""Margins as tables, as stored results and as estimates to post."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.data.matrix import Matrix, Stored, StoredValue
+from engine.errors import Code, UserError
+from engine.inference.coefficient_table import TableStyle
+from engine.inference.estimates import Estimates
+from engine.language.design import Coefficient, Part
+from engine.output.table import Cell, Heading, Row, Table
+from engine.postestimation.effects import (
+    REFERENCE,
+    Adjustment,
+    number_cells,
+    number_headings,
+    numbers_of,
+    reasons,
+    stored_effects,
+    variance_of,
+)
+from engine.postestimation.margins.grid import Dimension, Margin, Request
+
+
+@dataclass(frozen=True, eq=False)
+class Margins:
+    """What margins leaves for marginsplot."""
+
+    estimates: Estimates
+    margins: Sequence[Margin]
+    title: str
+    is_effect: bool
+    adjustment: Adjustment
+    level: float
+
+    @property
+    def terms(self) -> list[list[Margin]]:
+        """Without the reference levels of dydx(), which are stored and not shown."""
+        shown = [margin for margin in self.margins if margin.effect.problem != REFERENCE]
+        return [[m for m in shown if m.term == term] for term in sorted({m.term for m in shown})]
+
+    def numbers(self, level: float) -> dict[Margin, Floats]:
+        """The columns of r(table)."""
+        terms = [[m for m in self.margins if m.term == term] for term in {m.term for m in self.margins}]
+        effects = [[margin.effect for margin in term] for term in terms]
+        found: dict[Margin, Floats] = {}
+        for term, own, family in zip(
+            terms, effects, self.adjustment.families(self.estimates, effects), strict=True
+        ):
+            found |= zip(term, numbers_of(self.estimates, own, family, level), strict=True)
+        return found
+
+
+def varying(margins: Sequence[Margin]) -> list[Dimension]:
+    """The dimensions in which these margins, all of one term, differ."""
+    return [dimension for dimension in margins[0].place if len({m.place[dimension] for m in margins}) > 1]
+
+
+def held_fixed(margins: Sequence[Margin], kinds: Sequence[str] = ("time", "at")) -> str:
+    """'Age = 60, Time = 5'."""
+    same = {
+        d: value for d, value in margins[0].place.items() if d not in varying(margins) and d.kind in kinds
+    }
+    return ", ".join(f"{dimension.caption} = {value.text}" for dimension, value in same.items())
+
+
+def title_of(request: Request) -> str:
+    covariates = [request.covariates(outcome) for outcome in request.samples]
+    named = {name for term in request.terms for name in term.variables if len(request.terms) == 1}
+    settled = all(
+        name in named or request.fixed(own, setting.choices).keys() >= {*own.parts(name)}
+        for own in covariates
+        for setting in request.settings
+        for name in own.names
+    )
+    if request.slopes:
+        return "Conditional marginal effects" if settled else "Average marginal effects"
+    return "Adjusted predictions" if settled else "Predictive margins"
+
+
+def margin_tables(found: Margins, request: Request, style: TableStyle) -> list[Table]:
+    numbers, terms = found.numbers(style.level), found.terms
+    families = found.adjustment.families(found.estimates, [[m.effect for m in term] for term in terms])
+    tables = []
+    for margins, family in zip(terms, families, strict=True):
+        changing, first = varying(margins), margins[0].place
+        columns = [d for d in first if d in changing or d.kind in ("effect", "over", "level")]
+        rows = (
+            Row(
+                (
+                    *([m.place[d].text for d in columns] or ["Overall"]),
+                    *number_cells(m.effect, numbers[m], style),
+                )
+            )
+            for m in margins
+        )
+        headings = [Heading(dimension.caption) for dimension in columns] or [Heading("")]
+        statistic = [value.text for d, value in first.items() if d.kind == "response" and d not in changing]
+        footnotes = [f"At {held}." for held in [held_fixed(margins)] if held]
+        footnotes += [*found.adjustment.footnotes(family), *reasons(margin.effect for margin in margins)]
+        tables.append(
+            Table(
+                ": ".join([found.title, *statistic]),
+                (*headings, *number_headings("dy/dx" if found.is_effect else "Margin", style)),
+                tuple(rows),
+                (*footnotes, *((*_remarks(request), *style.layout_notes) if margins is terms[-1] else ())),
+            )
+        )
+    return tables
+
+
+def fixed_values(request: Request) -> Matrix | None:
+    """r(at): a row for each setting, event and group; missing where a covariate stays as observed."""
+    rows = {}
+    parts: dict[Part, None] = {}
+    for number, setting in enumerate(request.settings, 1):
+        for outcome, group in ((o, g) for o in request.samples for g in range(len(request.groups))):
+            covariates = request.covariates(outcome, group)
+            parts |= dict.fromkeys(part for name in covariates.names for part in covariates.parts(name))
+            labels = [f"{number}._at"] * (len(request.settings) > 1)
+            labels += [request.estimates.model.outcomes()[outcome].label] * (len(request.samples) > 1)
+            labels.append(request.groups.label(request.data, group))
+            if len(covariates.rows):
+                rows[", ".join(filter(None, labels)) or "_at"] = request.fixed(covariates, setting.choices)
+    if not any(rows.values()):
+        return None
+    values = [[row.get(part, np.nan) for part in parts] for row in rows.values()]
+    return Matrix.of(values, list(rows), list(map(str, parts)))
+
+
+def values_table(request: Request, at: Matrix) -> Table | None:
+    """What statistics such as the mean came to, for the covariates that no column of the margins shows."""
+    typed = {
+        name
+        for one in request.settings
+        for name, choice in one.choices.items()
+        if not isinstance(choice, str)
+    }
+    typed -= {
+        name for one in request.settings for name, choice in one.choices.items() if isinstance(choice, str)
+    }
+    hidden = typed | {*request.slopes, *(request.terms[0].variables if len(request.terms) == 1 else ())}
+    hidden -= {name for name in request.slopes if name in at.column_names and name not in typed}
+    captions = {}
+    for covariates in map(request.covariates, request.samples):
+        for part in (
+            part for name in covariates.names if name not in hidden for part in covariates.parts(name)
+        ):
+            level = "" if part.level is None else f": {covariates.shown(part.variable, part.level)} (share)"
+            captions[str(part)] = request.data[part.variable].caption + level
+    kept = [
+        j
+        for j, name in enumerate(at.column_names)
+        if name in captions and not np.isnan(at.values[:, j]).all()
+    ]
+    if not kept:
+        return None
+    distinct = {at.values[i, kept].tobytes() for i in range(len(at.values))}
+    names = at.row_names if len(distinct) > 1 else ("Value",)
+    rows = []
+    for j in kept:
+        cells: list[Cell] = ["as observed" if np.isnan(v) else v for v in at.values[: len(names), j].tolist()]
+        rows.append(Row((captions[at.column_names[j]], *cells)))
+    return Table(
+        "Covariate values", (Heading("Covariate"), *(Heading(name, "%7.0g") for name in names)), tuple(rows)
+    )
+
+
+def stored_margins(found: Margins, request: Request, at: Matrix | None) -> dict[str, StoredValue]:
+    numbers, effects = found.numbers(found.level), [margin.effect for margin in found.margins]
+    stored = stored_effects(
+        found.estimates, effects, np.array([numbers[m] for m in found.margins]), "Jacobian"
+    )
+    texts = {
+        "title": found.title,
+        "vce": "delta",
+        "vcetype": "Delta-method",
+        "margins": " ".join(filter(None, map(str, request.terms))),
+        "over": " ".join(request.groups.names),
+        "xvars": " ".join(dict.fromkeys(margin.equation for margin in found.margins)),
+        "derivatives": "dy/dx" * found.is_effect,
+    }
+    texts |= {f"predict{i}_label": response.label for i, response in enumerate(request.responses, 1)}
+    return {
+        **stored,
+        **{name: text for name, text in texts.items() if text},
+        **({"at": at} if at else {}),
+        "_N": Matrix.of(
+            [margin.size for margin in found.margins], columns=[effect.name for effect in effects]
+        ),
+        "N": _row_count(request),
+        "k_predict": len(request.responses),
+        "k_margins": sum(bool(term.pieces) for term in request.terms),
+        "k_at": len(request.settings) if at else 0,
+        "k_by": len(request.groups),
+    }
+
+
+def posted(found: Margins, stored: Stored) -> Estimates:
+    """Margins that have no estimate are left out, so that nothing later can take them for zero."""
+    kept = [margin for margin in found.margins if margin.effect.problem in ("", REFERENCE)]
+    if all(margin.effect.problem for margin in kept):
+        raise UserError("No margin could be estimated, so there is nothing to post.", Code.NOT_ESTIMABLE)
+    effects, shown = (
+        [margin.effect for margin in kept],
+        {m: varying(term) for term in found.terms for m in term},
+    )
+    return Estimates(
+        "margins",
+        found.title,
+        tuple(_coefficient(margin, shown.get(margin, [])) for margin in kept),
+        np.array([effect.value for effect in effects]),
+        variance_of(found.estimates, effects),
+        found.estimates.sample,
+        {name: value for name, value in stored.items() if name not in ("b", "V", "cmd", "title", "table")},
+        cautions=found.estimates.cautions,
+    )
+
+
+def _coefficient(margin: Margin, dimensions: Sequence[Dimension]) -> Coefficient:
+    own = [d for d in margin.place if (d in dimensions or d.kind == "level") and d.kind != "effect"]
+    effect = "".join(value.text for d, value in margin.place.items() if d.kind == "effect")
+    coefficient = Coefficient(
+        "#".join(map(str, margin.parts)) or margin.equation or "_cons",
+        margin.parts,
+        margin.equation if margin.parts else "",
+        heading=" × ".join(dimension.caption for dimension in own) or effect or "Overall",
+        level_label=" × ".join(margin.place[dimension].text for dimension in own),
+    )
+    return replace(coefficient, status="base") if margin.effect.problem else coefficient
+
+
+def _row_count(request: Request) -> float:
+    return sum(request.size_of(request.covariates(outcome)) for outcome in request.samples)
+
+
+def _remarks(request: Request) -> list[str]:
+    weighted = any(weights is not None for _, weights in request.samples.values())
+    remarks = [
+        f"From {_row_count(request):,.0f} rows{', weighted' * weighted}. Standard errors by the delta method."
+    ]
+    if any(
+        request.covariates(outcome).factor(name) for outcome in request.samples for name in request.slopes
+    ):
+        remarks.append("For a categorical covariate, dy/dx is the change from the reference level.")
+    return [*dict.fromkeys(remark for response in request.responses for remark in response.remarks), *remarks]

@@ -1,1 +1,0 @@
-"""Curves and diagnostic figures, written once for every model."""

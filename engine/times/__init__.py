@@ -1,0 +1,1 @@
+"""Who was at risk when: stset data, intervals and visits."""

@@ -1,0 +1,1 @@
+"""Interval-censored data, with one row a subject or one row a visit."""

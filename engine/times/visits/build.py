@@ -1,0 +1,34 @@
+"""All that stintbuild works out before it changes anything, which its dialog shows too."""
+
+from dataclasses import dataclass
+
+from engine.data.dataset import Dataset
+from engine.language.call import Call
+from engine.times.visits.baseline import at_baseline
+from engine.times.visits.doubts import Doubt
+from engine.times.visits.intervals import Intervals, build_intervals
+from engine.times.visits.row_doubts import row_doubts
+from engine.times.visits.time_doubts import time_doubts
+
+
+@dataclass(frozen=True, eq=False)
+class Build:
+    intervals: Intervals
+    doubts: tuple[Doubt, ...]
+    subjects: Dataset | None = None  # With one row for each visit, the covariates of each subject,
+    remarks: tuple[str, ...] = ()  # and which of their values were taken.
+
+
+def build(data: Dataset, call: Call) -> Build:
+    intervals = build_intervals(data, call.rows, call)
+    doubts = (
+        *intervals.visits.doubts,
+        *row_doubts(data, intervals, call),
+        *time_doubts(data, intervals, call),
+    )
+    if call["layout"] != "long":
+        return Build(intervals, doubts)
+    of_visits = {call["time"], call["status"], *call["generate"].split(), call["problems"]}
+    without = [name for name in data.names if name in of_visits - {call["id"], call["entry"]}]
+    baseline = at_baseline(data, intervals, without, call)
+    return Build(intervals, (*doubts, *baseline.doubts), baseline.subjects, baseline.remarks)

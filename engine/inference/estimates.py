@@ -33,6 +33,8 @@ class Estimates:
     header: Facts | None = None
     ratio: str = ""  # What exp(b) is called, such as "Hazard ratio", if it means anything.
     cautions: tuple[str, ...] = ()  # Repeated wherever the fit, or anything made from it, is shown.
+    # Of each coefficient's variance. With none, tests are z and chi-squared; with some, t and F.
+    degrees_of_freedom: Floats | None = None
 
     @property
     def equations(self) -> tuple[str, ...]:

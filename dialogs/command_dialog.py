@@ -11,7 +11,7 @@ from shiboken6 import isValid
 from dialogs import memory
 from dialogs.editors.base import Context
 from dialogs.editors.choosing import make_editor
-from dialogs.form import Form
+from dialogs.editors.form import Form
 from dialogs.host import DialogHost
 from dialogs.lines import check_texts, obstacle, read_line, without_quiet_prefixes, write_line
 from dialogs.prerequisites import Advice, standing

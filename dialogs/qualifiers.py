@@ -1,27 +1,11 @@
 """The by/if/in tab: groups, rows and weights, as fields like any other."""
 
-from dataclasses import dataclass
-
-from dialogs.editors.base import Editor, as_text
-from dialogs.editors.variables import VariablesEditor
-from dialogs.widgets.basic import Combo, row
+from dialogs.editors.weights import WeightField
 from engine.language.fields import Expression, Field, Raw
 from engine.language.spec import Command
-from engine.language.syntax import Typed
-from engine.language.variable_fields import Variable, Variables
+from engine.language.variable_fields import Variables
 
 BY = "by:"  # Not "by", which some commands have as an option.
-WEIGHTS = {
-    "fweight": "Frequency weights",
-    "pweight": "Sampling weights",
-    "aweight": "Analytic weights",
-    "iweight": "Importance weights",
-}
-
-
-@dataclass(frozen=True)
-class WeightField(Field):
-    kinds: tuple[str, ...] = ()
 
 
 def qualifier_tab(spec: Command) -> str:
@@ -55,23 +39,3 @@ def qualifier_fields(spec: Command) -> list[Field]:
     if spec.weights:
         found.append(WeightField("weight", "Weights", spec.weights, tab=tab))
     return found
-
-
-class WeightEditor(Editor[WeightField]):
-    def build(self) -> None:
-        self.kind = Combo("Kind of weight", characters=16)
-        for kind in self.field.kinds:
-            self.kind.addItem(WEIGHTS[kind], kind)
-        self.variable = VariablesEditor(Variable("weight", "Weight variable", kind="numeric"), self.context)
-        self.kind.currentIndexChanged.connect(self.announce)
-        self.variable.changed.connect(self.announce)
-        row(self.variable, self.kind, parent=self).setStretch(0, 1)
-        self.lead_with(self.variable)
-
-    def text(self) -> Typed:
-        return self.variable.text() and f"{self.kind.currentData()}={self.variable.text()}"
-
-    def set_text(self, typed: Typed) -> None:
-        kind, _, variable = as_text(typed).partition("=")
-        self.kind.setCurrentIndex(max(0, self.kind.findData(f"{kind[:1]}weight")))
-        self.variable.set_text(variable.strip())

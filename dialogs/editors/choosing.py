@@ -10,7 +10,7 @@ from dialogs.editors.expressions import CoefficientsEditor, ExpressionEditor
 from dialogs.editors.file_parts import FilePartEditor
 from dialogs.editors.files import FileEditor
 from dialogs.editors.variables import ModelVariableEditor, VariablesEditor
-from dialogs.qualifiers import WeightEditor, WeightField
+from dialogs.editors.weights import WeightEditor, WeightField
 from engine.language import data_fields, fields, model_fields
 from engine.language.binding import Nested
 from engine.language.file_fields import FilePart

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QGroupBox, QWidget
 
 from dialogs.editors.base import Editor, as_text
-from dialogs.form import Form
+from dialogs.editors.form import Form
 from dialogs.widgets.basic import button, column, discard, literal, remove_button, row
 from engine.errors import UserError
 from engine.language.binding import Nested

@@ -24,7 +24,7 @@ from dialogs.lines import read_line
 from dialogs.macros import KeptMacros, with_macros_in
 from dialogs.widgets.basic import Scroller, button, column, plain_label, row
 from engine.commands.file import use
-from engine.commands.file.remedies import COLUMN_OPTIONS, advised
+from engine.commands.shared.reading_remedies import COLUMN_OPTIONS, advised
 from engine.data.dataset import Dataset
 from engine.data.readers import TEXT_FILES, WORKBOOKS, Loaded
 from engine.data.readers.options import Advice

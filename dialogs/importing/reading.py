@@ -8,8 +8,8 @@ from pathlib import Path
 
 from engine.base.monitor import Cancelled, Monitor
 from engine.commands.file import import_delimited, import_excel, use
-from engine.commands.file.remedies import span_text
 from engine.commands.shared.reading_options import read_options
+from engine.commands.shared.reading_remedies import span_text
 from engine.data.dataset import Dataset
 from engine.data.readers import Loaded, ReadOptions, file_format, read_file
 from engine.language.binding import Arguments, bind

@@ -8,9 +8,10 @@ import numpy as np
 from engine.base.arrays import Ints
 from engine.data.column import Column, Values
 from engine.data.dataset import Dataset, ValueLabels
-from engine.data.editing import blanks, check_size, lengthened, unused_label_name
+from engine.data.editing import blanks, lengthened, unused_label_name
 from engine.data.formats import parse_format
 from engine.data.groups import group_by
+from engine.data.limits import check_size
 from engine.errors import Code, UserError, listed, name_rows
 
 # A display format alone would turn days into milliseconds, or a spreadsheet's day numbers into wrong dates.

@@ -8,23 +8,13 @@ import numpy as np
 
 from engine.data.column import Values
 from engine.data.dataset import Dataset
-from engine.data.readers.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
-from engine.errors import Code, UserError
+from engine.data.limits import check_size
 
 _SURVIVAL_VARIABLES = frozenset({"_t", "_t0", "_d", "_st"})
 # The st settings whose values are fixed words, not names or expressions.
 _WORD_SETTINGS = frozenset({"st_ver", "st_wt", "st_set", "st_show"})
 # Those that may hold the keywords time, min and failure.
 _RULE_SETTINGS = frozenset({"st_orig", "st_enter", "st_exit"})
-
-
-def check_size(rows: float, variables: int) -> None:
-    if rows > MOST_ROWS or variables > MOST_COLUMNS or rows * variables > MOST_CELLS:
-        raise UserError(
-            f"That makes {rows:,.0f} rows of {variables:,} variables. The limits are {MOST_ROWS:,} rows, "
-            f"{MOST_COLUMNS:,} variables and {MOST_CELLS:,} values.",
-            Code.TOO_LARGE,
-        )
 
 
 def blanks(count: int, *, text: bool) -> Values:

@@ -9,9 +9,10 @@ import numpy as np
 from engine.data.column import Column, check_name
 from engine.data.combining import check_unique, joined_labels, picked, stacked, with_labelled
 from engine.data.dataset import Dataset
-from engine.data.editing import blanks, check_size
+from engine.data.editing import blanks
 from engine.data.formats import exact_text
 from engine.data.groups import group_by
+from engine.data.limits import check_size
 from engine.data.missing import comparable
 from engine.errors import Code, UserError, listed, name_rows
 

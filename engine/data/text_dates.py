@@ -12,7 +12,7 @@ from engine.base.arrays import Floats, Mask
 from engine.data.column import Column, text_codes
 from engine.data.formats import EPOCH
 from engine.data.missing import missing_value
-from engine.data.readers.dates import DAY, ORDERS, Written, possible_orders, split_date
+from engine.data.written_dates import DAY, ORDERS, Written, possible_orders, split_date
 from engine.errors import Code, UserError
 
 UNKNOWN = missing_value(".u")

@@ -1,4 +1,4 @@
-"""Freezes Intervale with PyInstaller, into a folder that needs no Python. `python run.py build` runs it."""
+"""The frozen application, a folder that needs no Python: its contents, icons and licences, and its trial."""
 
 import subprocess
 from pathlib import Path

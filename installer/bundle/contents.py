@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 
-from engine.data.readers.month_names import LOCALES
+from engine.data.month_names import LOCALES
 from installer.bundle import ROOT
 
 Entry = tuple[str, str, str]  # PyInstaller's name in the bundle, source, and kind.

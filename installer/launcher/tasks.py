@@ -52,7 +52,7 @@ def _run(arguments: list[str]) -> int:
     variables = {**os.environ, "PYTHONPATH": str(ROOT)}
     if task == "build":
         builder = str(environment.prepare_for_building(ROOT))
-        return _hand_over([builder, "-P", "-m", "installer.bundle"], variables)
+        return _hand_over([builder, "-P", "-m", "installer.build"], variables)
     if reason := systems.why_qt_cannot_run():
         say(reason)
         if task not in ("run", "selftest"):  # These may do without Qt.

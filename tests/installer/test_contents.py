@@ -12,7 +12,7 @@ import pytest
 from PySide6.QtGui import QImage
 
 from dialogs import GENERATED, HAND_BUILT
-from engine.data.readers import month_names
+from engine.data import month_names
 from engine.runtime.registry import all_commands
 from installer.bundle import ROOT, contents, entry, icons, licences
 from installer.launcher import LaunchError
@@ -82,7 +82,7 @@ def test_the_locales_that_are_kept_give_every_name_of_a_month(tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, tmp_path / name)
     assert len(list(tmp_path.glob("babel/locale-data/*.dat"))) == len(month_names.LOCALES) + 1
-    script = "from engine.data.readers.month_names import _months; print(ascii(_months()))"
+    script = "from engine.data.month_names import _months; print(ascii(_months()))"
     variables = os.environ | {"PYTHONPATH": str(tmp_path)}
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=variables, text=True)
     assert printed.strip() == ascii(month_names._months())

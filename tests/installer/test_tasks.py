@@ -89,4 +89,4 @@ def test_the_build_has_an_environment_of_its_own(started, monkeypatch):
     assert folder == tasks.ROOT / "build" / "environment"
     assert "pyinstaller" in " ".join(wanted) and "pytest" not in " ".join(wanted)
     tasks.main(["build"])
-    assert started["command"][-1] == "installer.bundle"
+    assert started["command"][-1] == "installer.build"

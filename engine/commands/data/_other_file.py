@@ -3,8 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from engine.commands.file.use import SETTINGS, check_settings_apply
-from engine.commands.shared.reading_options import VALUE_OPTIONS, read_options
+from engine.commands.shared.reading_options import (
+    READING_OPTIONS,
+    VALUE_OPTIONS,
+    check_options_suit_file,
+    read_options,
+)
 from engine.data.dataset import Dataset
 from engine.data.editing import renamed
 from engine.data.readers import FILE_KINDS, read_file
@@ -28,7 +32,7 @@ PART = FilePart(
 # The reader's messages name these options, so the commands must take them.
 READING = tuple(
     replace(field, tab="File's values" if field in VALUE_OPTIONS else "File's layout")
-    for field in SETTINGS
+    for field in READING_OPTIONS
     if field.name != PART.name
 )
 
@@ -39,7 +43,7 @@ def read_other(
     """The file's keys and wanted variables, or all if `wanted` is empty; and the reader's notes."""
     path = call["file"]
     try:
-        check_settings_apply(call)
+        check_options_suit_file(call)
         loaded = read_file(path, read_options(call), session.monitor)
     except UserError as error:
         error.field = error.field or "file"

@@ -4,10 +4,10 @@ from engine.base.arrays import Mask
 from engine.commands.data.describe import type_of
 from engine.commands.shared.changes import EXAMPLE
 from engine.commands.shared.menus import DESCRIBE_DATA
-from engine.commands.summaries.summarize import statistics
 from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.data.groups import Groups, group_by
+from engine.data.summary_statistics import statistics
 from engine.language import fields
 from engine.language.call import Call
 from engine.language.spec import Command

@@ -3,7 +3,7 @@ import numpy as np
 from engine.commands.shared.changes import EXAMPLE
 from engine.commands.shared.menus import COMBINE_DATA
 from engine.data.column import Column
-from engine.data.editing import check_size
+from engine.data.limits import check_size
 from engine.errors import Code, UserError, counted
 from engine.language.binding import blaming
 from engine.language.call import Call

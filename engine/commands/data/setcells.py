@@ -9,8 +9,9 @@ from engine.base.arrays import Ints
 from engine.commands.shared.changes import EXAMPLE, change_values, new_column
 from engine.data.column import Column, Values, check_name
 from engine.data.dataset import Dataset
-from engine.data.editing import blanks, check_size, lengthened
+from engine.data.editing import blanks, lengthened
 from engine.data.formats import parse_format
+from engine.data.limits import check_size
 from engine.errors import Code, UserError, counted, name_rows
 from engine.language.call import Call
 from engine.language.fields import Raw

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
-from engine.commands.file.opening import CLEAR, SIZE, check_nothing_is_lost, opened
+from engine.commands.file._opening import SIZE, opened
+from engine.commands.shared.clear_option import CLEAR, check_nothing_is_lost
 from engine.data.readers import ReadOptions, read_file
 from engine.language.call import Call
 from engine.language.fields import Choice

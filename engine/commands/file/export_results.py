@@ -1,14 +1,11 @@
-from collections.abc import Sequence
-from pathlib import Path
-
-from engine.base.files import atomic_write
+from engine.commands.shared.exporting import export_entries
 from engine.commands.shared.file_options import REPLACE
 from engine.commands.shared.menus import EXPORT
 from engine.errors import Code, UserError, counted
 from engine.language.call import Call
 from engine.language.fields import File, Numbers
 from engine.language.spec import Command
-from engine.output.result import Entry, Note, Result
+from engine.output.result import Note, Result
 from engine.session import Session
 
 KINDS = {".xlsx": "Excel workbook", ".docx": "Word report"}
@@ -65,18 +62,3 @@ def run(session: Session, call: Call) -> Result:
         entries = [entries[place - 1] for place in dict.fromkeys(call["only"])]
     export_entries(session, entries, call["file"], replace=call["replace"])
     return Result(Note(f"Wrote {counted(len(entries), 'result')} to {call['file']}."))
-
-
-def export_entries(
-    session: Session, entries: Sequence[Entry], path: Path, *, replace: bool, field: str = "file"
-) -> None:
-    """To a workbook or a report, as the ending of the name says."""
-    if path.suffix.lower() == ".xlsx":
-        from engine.output.xlsx import write_workbook as write
-    elif path.suffix.lower() == ".docx":
-        from engine.output.docx import write_document as write
-    else:
-        raise UserError(f"{path.name} must end in .xlsx for Excel or .docx for Word.", field=field)
-    with atomic_write(path, replace=replace) as scratch:
-        write(entries, scratch, session.painter, session.monitor.check)
-    session.files.note_contents(path, entries)

@@ -1,7 +1,8 @@
 import re
 from dataclasses import dataclass, replace
 
-from engine.commands.file.opening import CLEAR, SIZE, opened, read_for, source_file
+from engine.commands.file._opening import SIZE, opened, read_for, source_file
+from engine.commands.shared.clear_option import CLEAR
 from engine.commands.shared.menus import IMPORT
 from engine.commands.shared.reading_options import (
     LAYOUT_OPTIONS,

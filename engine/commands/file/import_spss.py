@@ -1,4 +1,5 @@
-from engine.commands.file.opening import CLEAR, SIZE, SOME_VARIABLES, opened, read_for, source_file
+from engine.commands.file._opening import SIZE, SOME_VARIABLES, opened, read_for, source_file
+from engine.commands.shared.clear_option import CLEAR
 from engine.commands.shared.menus import IMPORT
 from engine.commands.shared.reading_options import CASE, ENCODING, read_options
 from engine.data.readers import SPSS_FILES

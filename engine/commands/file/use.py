@@ -1,28 +1,17 @@
 from dataclasses import replace
 
-from engine.commands.file.opening import CLEAR, SIZE, SOME_VARIABLES, opened, read_for, source_file
+from engine.commands.file._opening import SIZE, SOME_VARIABLES, opened, read_for, source_file
+from engine.commands.shared.clear_option import CLEAR
 from engine.commands.shared.reading_options import (
-    LAYOUT_OPTIONS,
-    SHEET,
-    TEXT_OPTIONS,
-    VALUE_OPTIONS,
+    READING_OPTIONS,
+    check_options_suit_file,
     read_options,
 )
-from engine.data.readers import FILE_KINDS, file_format
-from engine.errors import UserError
+from engine.data.readers import FILE_KINDS
 from engine.language.call import Call
 from engine.language.spec import Command
 from engine.output.result import Result
 from engine.session import Session
-
-SETTINGS = (replace(SHEET, aliases=("member",)), *TEXT_OPTIONS, *LAYOUT_OPTIONS, *VALUE_OPTIONS)
-_FOR_TABLES = {field.name for field in (*LAYOUT_OPTIONS, *VALUE_OPTIONS)}
-_APPLICABLE = {
-    "text": _FOR_TABLES | {field.name for field in TEXT_OPTIONS},
-    "workbook": _FOR_TABLES | {"sheet"},
-    "stata": {"encoding", "case"},
-    "xport": {"encoding", "case", "sheet"},
-}
 
 SPEC = Command(
     "use",
@@ -33,7 +22,7 @@ SPEC = Command(
     if_in=True,
     rows_of_file=True,
     arguments=[SOME_VARIABLES, source_file(FILE_KINDS)],
-    options=[replace(CLEAR, aliases=("replace",)), *SETTINGS],
+    options=[replace(CLEAR, aliases=("replace",)), *READING_OPTIONS],
     help="""\
 A name without an ending is taken to end in `.dta`. `use age sex if site == 2 using "trial"` opens a part
 of the file.
@@ -49,13 +38,5 @@ Headings become variable names in lower case, and are kept as labels.""",
 
 
 def run(session: Session, call: Call) -> Result:
-    check_settings_apply(call)
+    check_options_suit_file(call)
     return opened(session, call, read_for(session, call, read_options(call)))
-
-
-def check_settings_apply(call: Call) -> None:
-    path = call["file"]
-    applicable = _APPLICABLE.get(file_format(path), {"encoding", "case"})
-    for field in SETTINGS:
-        if call.given(field.name) and field.name not in applicable:
-            raise UserError(f"{field.name}() does not apply to a file such as {path.name}.", field=field.name)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from engine.commands.file.export_results import export_entries
+from engine.commands.shared.exporting import export_entries
 from engine.commands.shared.file_options import REPLACE
 from engine.data.dataset import Dataset
 from engine.data.formats import parse_format

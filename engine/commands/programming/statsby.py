@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.base.arrays import Mask
-from engine.commands.file.opening import CLEAR, check_nothing_is_lost
 from engine.commands.programming.by import MOST_REPEATS
 from engine.commands.shared.changes import new_column
+from engine.commands.shared.clear_option import CLEAR, check_nothing_is_lost
 from engine.commands.shared.file_options import saving_option
 from engine.data.column import LONGEST_NAME, Column, check_name
 from engine.data.dataset import Dataset

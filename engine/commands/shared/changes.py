@@ -5,8 +5,9 @@ import numpy as np
 from engine.base.arrays import Mask
 from engine.data.column import Column, Values
 from engine.data.dataset import Dataset
-from engine.data.editing import check_size, dropped, has_survival_settings, moved
+from engine.data.editing import dropped, has_survival_settings, moved
 from engine.data.formats import GENERAL
+from engine.data.limits import check_size
 from engine.data.missing import comparable, is_marked_unknown
 from engine.errors import UserError, counted
 from engine.language.call import Call

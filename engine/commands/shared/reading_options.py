@@ -1,15 +1,16 @@
 """The options that say how a text file or a sheet is read."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.data.dataset import Dataset
-from engine.data.readers import ReadOptions
-from engine.data.readers.dates import ORDERS
+from engine.data.readers import ReadOptions, file_format
 from engine.data.readers.encoding import check_encoding
+from engine.data.written_dates import ORDERS
 from engine.errors import UserError
 from engine.language.binding import Arguments
+from engine.language.call import Call
 from engine.language.fields import Choice, Field, Flag, Number, Numbers, Text
 from engine.language.scanning import partition, unquote
 
@@ -183,3 +184,21 @@ def read_options(call: Arguments) -> ReadOptions:
         date_columns=dates,
         swapped_columns=call.get("unswapcols") or (),
     )
+
+
+READING_OPTIONS = (replace(SHEET, aliases=("member",)), *TEXT_OPTIONS, *LAYOUT_OPTIONS, *VALUE_OPTIONS)
+_FOR_TABLES = {field.name for field in (*LAYOUT_OPTIONS, *VALUE_OPTIONS)}
+_APPLICABLE = {
+    "text": _FOR_TABLES | {field.name for field in TEXT_OPTIONS},
+    "workbook": _FOR_TABLES | {"sheet"},
+    "stata": {"encoding", "case"},
+    "xport": {"encoding", "case", "sheet"},
+}
+
+
+def check_options_suit_file(call: Call) -> None:
+    path = call["file"]
+    applicable = _APPLICABLE.get(file_format(path), {"encoding", "case"})
+    for field in READING_OPTIONS:
+        if call.given(field.name) and field.name not in applicable:
+            raise UserError(f"{field.name}() does not apply to a file such as {path.name}.", field=field.name)

@@ -1,13 +1,9 @@
 import math
 
-import numpy as np
-
-from engine.base.arrays import Floats
 from engine.commands.shared.menus import SUMMARIES
 from engine.commands.summaries._weights import row_weights
-from engine.data.centiles import percentiles
 from engine.data.column import Column
-from engine.data.missing import finite_or_missing
+from engine.data.summary_statistics import PERCENTS, statistics
 from engine.errors import listed
 from engine.language.call import Call
 from engine.language.fields import Flag, Number
@@ -18,7 +14,6 @@ from engine.output.result import Result
 from engine.output.table import COUNT, ESTIMATE, Cell, Heading, Row, Table
 from engine.session import Session
 
-PERCENTS = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 _BRIEF = {"N": "N", "mean": "Mean", "sd": "SD", "min": "Minimum", "max": "Maximum"}
 _CENTILES = {f"p{p}": "Median" if p == 50 else f"{p}{'st' if p == 1 else 'th'} percentile" for p in PERCENTS}
 _DETAILED = {"N": "N", "mean": "Mean", "sd": "SD", "Var": "Variance", "skewness": "Skewness"}
@@ -84,32 +79,6 @@ def run(session: Session, call: Call) -> Result:
             rows += [Row(())] if place and call["separator"] and place % call["separator"] == 0 else []
             rows.append(Row((column.name, *row)))
     return Result(Table("", tuple(map(Heading, headings)), tuple(rows), notes), returned=found[-1])
-
-
-def statistics(
-    column: Column, weights: Floats, *, counts: bool = True, detail: bool = False
-) -> dict[str, float]:
-    """With `counts`, a weight is a number of copies of its row."""
-    used = (weights > 0) & ~column.missing()
-    if column.is_text or not used.any():
-        return {"N": 0, "sum_w": 0, "sum": 0}
-    x, w = column.values[used], weights[used]
-    with np.errstate(all="ignore"):
-        total = w.sum()
-        n = total if counts else np.float64(len(x))
-        weighted_sum = (w * x).sum()
-        mean = weighted_sum / total
-        mean += (w * (x - mean)).sum() / total  # Removes the first pass's rounding: a constant has no spread.
-        squares = w * (x - mean) ** 2 / total
-        spread = squares.sum()
-        variance = spread * n / (n - 1)
-        found = {"N": n, "sum_w": total, "mean": mean, "Var": variance, "sd": np.sqrt(variance)}
-        found |= {"min": x.min(), "max": x.max(), "sum": weighted_sum}
-        if detail:
-            found["skewness"] = (squares * (x - mean)).sum() / spread**1.5
-            found["kurtosis"] = (squares * (x - mean) ** 2).sum() / spread**2
-            found |= zip(_CENTILES, percentiles(x, PERCENTS, w), strict=True)
-    return {key: float(finite_or_missing(value)) for key, value in found.items()}
 
 
 def _cell(key: str, found: dict[str, float], column: Column, own_format: bool) -> Cell:

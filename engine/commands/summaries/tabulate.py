@@ -8,8 +8,8 @@ from engine.commands.shared.named_values import store
 from engine.commands.summaries._weights import row_weights
 from engine.data.column import Column
 from engine.data.dataset import Dataset
-from engine.data.editing import check_size
 from engine.data.groups import Groups, group_by
+from engine.data.limits import check_size
 from engine.data.matrix import Matrix
 from engine.errors import Code, UserError, counted
 from engine.language.call import Call

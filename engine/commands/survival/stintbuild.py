@@ -6,7 +6,7 @@ from engine.commands.shared.frames import add_frame
 from engine.commands.shared.menus import SURVIVAL_SETUP
 from engine.data.column import check_name
 from engine.data.dataset import Dataset
-from engine.data.readers.dates import ORDERS
+from engine.data.written_dates import ORDERS
 from engine.errors import Code, UserError, counted, listed
 from engine.language.binding import blaming
 from engine.language.call import Call

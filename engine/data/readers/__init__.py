@@ -11,7 +11,7 @@ from xml.parsers.expat import ExpatError
 from engine.base.files import existing_file
 from engine.base.monitor import SILENT, Monitor
 from engine.data.dataset import Dataset
-from engine.data.readers.limits import check_bytes
+from engine.data.limits import check_bytes
 from engine.data.readers.options import Loaded, ReadOptions, unreadable
 from engine.errors import Code, UserError
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from engine.data.column import Column
 from engine.data.readers.cells import NUMBER, Cell, Cells, spelled
-from engine.data.readers.dates import split_date
 from engine.data.readers.numbers import ALWAYS_MISSING, COMMA, MINUS_SIGNS, POINT, is_number, missing_kind
 from engine.data.readers.options import Report
+from engine.data.written_dates import split_date
 
 _POSITIVE = re.compile(r"\(?\d?\++\)?|\+/-|±|pos(?:\.|iti\w*)?", re.IGNORECASE)
 _CODE = re.compile(r"0|-1|-?([789])\1*")  # What databases put where there is no date.

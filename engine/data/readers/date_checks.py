@@ -10,8 +10,8 @@ from engine.base.arrays import Floats
 from engine.data.formats import EPOCH, format_number
 from engine.data.missing import MARKED_UNKNOWN
 from engine.data.readers.column_types import Part
-from engine.data.readers.dates import Written
 from engine.data.readers.options import Advice, Report
+from engine.data.written_dates import Written
 from engine.errors import name_rows
 
 _BIRTH = re.compile(r"birth|brth|born|dob|geb|naiss|naci|nasc", re.IGNORECASE)

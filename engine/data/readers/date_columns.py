@@ -22,7 +22,10 @@ from engine.data.readers.date_checks import (
     warn_of_numbers_in_date_cells,
     warn_of_swaps,
 )
-from engine.data.readers.dates import (
+from engine.data.readers.gaps import Gaps, entries
+from engine.data.readers.numbers import POINT
+from engine.data.readers.options import Advice, Question, ReadOptions, Report
+from engine.data.written_dates import (
     DAY,
     EXCEL_EPOCH,
     ORDERS,
@@ -31,9 +34,6 @@ from engine.data.readers.dates import (
     possible_orders,
     split_dates,
 )
-from engine.data.readers.gaps import Gaps, entries
-from engine.data.readers.numbers import POINT
-from engine.data.readers.options import Advice, Question, ReadOptions, Report
 
 MANY_TEXTS = 20_000
 _ISO = re.compile(r"[1-9]\d{3}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?", re.ASCII)

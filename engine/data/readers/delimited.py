@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 from engine.base.arrays import Floats, Ints
 from engine.base.compiled import in_parallel
 from engine.base.monitor import SILENT, Monitor
-from engine.data.readers import limits
+from engine.data import limits
+from engine.data.limits import check_shape
 from engine.data.readers.cells import Cells, tidy
 from engine.data.readers.column_types import guess_kind
 from engine.data.readers.encoding import as_utf8
 from engine.data.readers.escapes import with_doubled_quotes
 from engine.data.readers.identifiers import spelling_matters
 from engine.data.readers.layout import HEAD_ROWS, Row
-from engine.data.readers.limits import check_shape
 from engine.data.readers.options import Advice, Loaded, ReadOptions, Report, unreadable
 from engine.data.readers.source import Source
 from engine.data.readers.splitting import DELIMITERS, SMALL_FILE, Block, Splitter, find_delimiter

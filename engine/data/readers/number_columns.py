@@ -15,10 +15,10 @@ from engine.data.readers import identifiers, units
 from engine.data.readers.cells import NUMBER, Cells, spelled
 from engine.data.readers.column_types import Part, text_column
 from engine.data.readers.date_checks import warn_of_numbers_in_date_cells
-from engine.data.readers.dates import DAY, from_day_number, split_date
 from engine.data.readers.gaps import Gaps, entries
 from engine.data.readers.numbers import COMMA, POINT, Notation, marks_shown
 from engine.data.readers.options import Advice, Report
+from engine.data.written_dates import DAY, from_day_number, split_date
 
 _DATE_NAME = re.compile(r"date|datum|fecha|^dob$", re.IGNORECASE)
 _POSTCODE = re.compile(r"zip|post|plz|^cap$|^cp$", re.IGNORECASE)

@@ -10,7 +10,7 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from engine.base.monitor import Monitor
-from engine.data.readers import limits
+from engine.data import limits
 from engine.data.readers.findings import Findings
 from engine.errors import UserError
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.base.monitor import Monitor
-from engine.data.readers import limits
+from engine.data import limits
 from engine.data.readers.cells import Cell, Cells, Formats, tidy
 from engine.data.readers.findings import Findings, Place
 from engine.data.readers.layout import HEAD_ROWS, Head, Row, column_letters

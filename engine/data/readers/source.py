@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 
 from engine.data.readers.cells import Cells
-from engine.data.readers.dates import EXCEL_EPOCH
 from engine.data.readers.layout import Row
+from engine.data.written_dates import EXCEL_EPOCH
 
 
 class Source:

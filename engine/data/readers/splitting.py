@@ -10,7 +10,7 @@ from itertools import cycle
 import numpy as np
 
 from engine.base.arrays import Ints
-from engine.data.readers import limits
+from engine.data import limits
 from engine.data.readers.cells import tidy
 from engine.data.readers.layout import is_value, is_word
 from engine.data.readers.text_kernels import DELIMITER, LINE_END, NEWLINE, ORDINARY, RETURN, Spans, split_rows

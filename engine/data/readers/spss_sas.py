@@ -16,10 +16,10 @@ from engine.base.monitor import Monitor
 from engine.data.column import Column
 from engine.data.dataset import Dataset, ValueLabels
 from engine.data.formats import EPOCH
+from engine.data.limits import check_shape
 from engine.data.missing import NAMES, finite_or_missing, missing_value
 from engine.data.readers.cells import spelled
 from engine.data.readers.layout import variable_names
-from engine.data.readers.limits import check_shape
 from engine.data.readers.options import Loaded, ReadOptions, Report, unreadable
 from engine.data.readers.transport import one_member
 

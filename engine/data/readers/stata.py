@@ -14,10 +14,10 @@ from engine.data.column import Column, Values
 from engine.data.dataset import Dataset, ValueLabels
 from engine.data.editing import renamed
 from engine.data.formats import GENERAL, parse_format
+from engine.data.limits import check_shape
 from engine.data.missing import NAMES
 from engine.data.readers import stata_releases as releases
 from engine.data.readers.layout import variable_names
-from engine.data.readers.limits import check_shape
 from engine.data.readers.options import Loaded, ReadOptions
 from engine.data.readers.stata_cursor import Cursor
 from engine.data.readers.stata_releases import OLD_RELEASES

@@ -12,7 +12,8 @@ from zipfile import ZipFile
 import python_calamine as calamine
 
 from engine.base.monitor import SILENT, Monitor
-from engine.data.readers import limits, packed, xlsx_sheet
+from engine.data import limits
+from engine.data.readers import packed, xlsx_sheet
 from engine.data.readers.findings import Findings, Place
 from engine.data.readers.layout import column_letters
 from engine.data.readers.options import Loaded, ReadOptions, Report, unreadable

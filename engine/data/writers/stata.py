@@ -14,8 +14,8 @@ from engine.data import dta_format as dta
 from engine.data.column import Column
 from engine.data.dataset import Dataset, ValueLabels
 from engine.data.formats import MONTHS
+from engine.data.limits import MOST_COLUMNS
 from engine.data.missing import NAMES, missing_codes
-from engine.data.readers.limits import MOST_COLUMNS
 from engine.data.readers.stata_cursor import BINARY_TEXT
 from engine.errors import Code, UserError, listed
 

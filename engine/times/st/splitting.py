@@ -7,7 +7,7 @@ import numpy as np
 from engine.base.arrays import Floats, Ints
 from engine.data.column import Column
 from engine.data.dataset import Dataset
-from engine.data.editing import check_size
+from engine.data.limits import check_size
 from engine.errors import Code, UserError
 from engine.language.numlist import parse_number
 from engine.language.varlist import one_variable

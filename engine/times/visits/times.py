@@ -10,8 +10,8 @@ from engine.data.calendar_units import CLOCK, PERIODS, calendar_unit
 from engine.data.column import Column, text_codes
 from engine.data.dataset import Dataset
 from engine.data.missing import NAMES, is_marked_unknown, missing_codes
-from engine.data.readers.dates import DAY
 from engine.data.text_dates import UNKNOWN, says_no_such_date, shown_order, text_dates
+from engine.data.written_dates import DAY
 from engine.errors import UserError
 from engine.language.binding import Arguments
 from engine.times.placeholders import placeholder_dates, placeholder_times

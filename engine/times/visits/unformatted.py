@@ -8,8 +8,8 @@ from engine.base.arrays import Floats
 from engine.data.calendar_units import calendar_unit, holds_bare_years
 from engine.data.column import Column
 from engine.data.dataset import Dataset
-from engine.data.readers.dates import DAY
 from engine.data.text_dates import text_dates
+from engine.data.written_dates import DAY
 from engine.times.placeholders import YEAR
 from engine.times.visits.doubts import Doubt, Mend
 

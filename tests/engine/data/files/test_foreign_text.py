@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from babel.dates import format_date
 
-from engine.data.readers.month_names import LOCALES
+from engine.data.month_names import LOCALES
 
 TABLE = {"id": ["A", "B", "C"], "age": [61, 55, 70], "months": [12.5, 40.1, 3.2]}
 ROWS = "A\t61\t12.5\nB\t55\t40.1\nC\t70\t3.2\n"

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 from openpyxl import Workbook
 
+from engine.data import limits
 from engine.data.column import Column
 from engine.data.dataset import Dataset
-from engine.data.readers import limits
 from engine.data.readers.delimited import compile_kernels
 from engine.data.writers import write_dataset
 from engine.errors import UserError

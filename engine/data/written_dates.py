@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from engine.data.formats import EPOCH
-from engine.data.readers.month_names import LOCALES, is_weekday, locales_with, month_number
+from engine.data.month_names import LOCALES, is_weekday, locales_with, month_number
 
 DAY = 86_400_000
 EXCEL_EPOCH = date(1899, 12, 30)

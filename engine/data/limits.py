@@ -1,4 +1,4 @@
-"""How large a file may be. Anything beyond is refused before memory is spent on it."""
+"""How large a dataset or a file may be. Anything beyond is refused before memory is spent on it."""
 
 from engine.errors import Code, UserError
 
@@ -31,5 +31,14 @@ def check_bytes(size: int, *, unpacked: bool = False) -> None:
         raise UserError(
             f"The file {'unpacks to' if unpacked else 'holds'} {size / 1024**2:,.0f} MB, and at most "
             f"{most / 1024**2:,.0f} MB can be opened. Save the part that you need in a file of its own.",
+            Code.TOO_LARGE,
+        )
+
+
+def check_size(rows: float, variables: int) -> None:
+    if rows > MOST_ROWS or variables > MOST_COLUMNS or rows * variables > MOST_CELLS:
+        raise UserError(
+            f"That makes {rows:,.0f} rows of {variables:,} variables. The limits are {MOST_ROWS:,} rows, "
+            f"{MOST_COLUMNS:,} variables and {MOST_CELLS:,} values.",
             Code.TOO_LARGE,
         )

@@ -1,4 +1,4 @@
-"""Builds the download for the system that it runs on."""
+"""Builds the download for the system that it runs on. `python run.py build` runs this."""
 
 import os
 import shutil

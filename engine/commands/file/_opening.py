@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from engine.commands.file._saving import is_temporary
-from engine.commands.file.remedies import reader_warnings
+from engine.commands.shared.clear_option import check_nothing_is_lost
+from engine.commands.shared.reading_remedies import reader_warnings
 from engine.data.dataset import Dataset
 from engine.data.readers import Loaded, ReadOptions, file_format, read_file
 from engine.errors import Code, UserError
 from engine.language.call import Call, chosen_rows
-from engine.language.fields import File, Flag, Raw
+from engine.language.fields import File, Raw
 from engine.language.varlist import expand_varlist
 from engine.output.result import Note, Result
 from engine.session import Session
@@ -21,7 +22,6 @@ class _FileVariables(Raw):
     placeholder = "varlist"
 
 
-CLEAR = Flag("clear", "Replace the open data even if they have unsaved changes")
 SOME_VARIABLES = _FileVariables("varlist", "Variables to keep", help="By default all.", hidden=True)
 SIZE = {"r(N)": "number of rows", "r(k)": "number of variables"}
 _COMMANDS = {
@@ -69,17 +69,6 @@ def _chosen_part(data: Dataset, call: Call) -> Dataset:
     part = data.without(set(data.names) - kept)
     # With no source, a bare `save` cannot put a part in place of the whole.
     return replace(part if rows.all() else part.take(rows), source="")
-
-
-def check_nothing_is_lost(session: Session, call: Call) -> None:
-    if not call["clear"] and session.data.columns and session.state.frame in session.state.changed_frames:
-        raise UserError(
-            "The open data have changes that are not saved. Save them first, or add the clear option to "
-            "give them up.",
-            Code.UNSAVED_DATA,
-            field="clear",
-            offer="save",
-        )
 
 
 def opened(session: Session, call: Call, loaded: Loaded, name: str = "") -> Result:

@@ -1,1 +1,1 @@
-"""The entry point and the main window."""
+"""The application: its entry point, its windows, and what it does in a terminal."""

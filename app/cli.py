@@ -7,10 +7,10 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from app.standard_output import OutputFailed, give_up, say
+from app.startup import PREPARE
+from app.terminal.standard_output import OutputFailed, give_up, say
 from engine import VERSION
 
-PREPARE = "--prepare-kernels"  # Internal: the window calls itself with this on its first start.
 _USAGE = """\
 intervale [FILE]                    open the window, with a dataset, do-file or project if given
        intervale run SCRIPT.do             run a do-file with no window; - reads standard input
@@ -35,23 +35,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _dispatch(words: list[str]) -> int:
     if words == [PREPARE]:
-        from app.kernels import prepare_kernels
+        from app.startup.kernels import prepare_kernels
 
         return prepare_kernels()
     task = words[0] if words and words[0] in ("run", "selftest") else ""
     options = _parser(task).parse_args(words[1:] if task else words)
     if not task and has_display():
-        from app.launch import open_window
+        from app.startup.launch import open_window
 
         return open_window(options.file)
 
-    from app import terminal
+    from app.terminal import tasks
 
     if task == "run":
-        return terminal.run_file(options.script)
+        return tasks.run_file(options.script)
     if task == "selftest":
-        return terminal.selftest(options.save)
-    return terminal.without_display(options.file)
+        return tasks.selftest(options.save)
+    return tasks.without_display(options.file)
 
 
 def _parser(task: str) -> argparse.ArgumentParser:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from engine import VERSION
 from installer import macos, windows
-from installer.bundle import FOLDER, LICENCES, ROOT, WORK, contents, licences
+from installer.bundle import CONSOLE, FOLDER, LICENCES, ROOT, WINDOWED, WORK, contents, licences
 
 found = Analysis(
     [ROOT / "installer" / "bundle" / "entry.py"],
@@ -26,7 +26,7 @@ def program(name, **options):
 if sys.platform == "win32":
     programs = [
         program(name, console=console, icon=str(WORK / "icon.ico"), version=windows.version_resource(name))
-        for name, console in ((windows.CONSOLE, True), (windows.WINDOWED, False))
+        for name, console in ((CONSOLE, True), (WINDOWED, False))
     ]
 elif sys.platform == "darwin":
     # Qt receives Finder's documents itself, so PyInstaller must not turn them into arguments.

@@ -16,8 +16,8 @@ from app.browser.edits import (
 from app.browser.grid import Grid
 from app.browser.properties import PropertiesDialog
 from app.browser.selection import Selection
-from app.widgets import action, passing_menu
-from app.workbench import Workbench
+from app.running.workbench import Workbench
+from app.widgets.basic import action, passing_menu
 from engine.errors import Code, UserError, counted, listed
 
 MOST_COPIED = 500_000

@@ -6,10 +6,10 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter
 from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QLineEdit, QTableView, QWidget
 
 from app.browser.model import DataModel
-from app.icons import icon, kind_of
 from app.results.table_view import LEFT, RIGHT
-from app.theme import colours
-from app.widgets import WholeTextDelegate, font
+from app.widgets.basic import WholeTextDelegate, font
+from app.widgets.icons import icon, kind_of
+from app.widgets.theme import colours
 
 NARROWEST, WIDEST, WIDEST_FOR_LABEL = 76, 280, 150
 

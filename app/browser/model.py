@@ -8,11 +8,11 @@ from PySide6.QtCore import QAbstractTableModel, QObject, Qt, Signal
 from PySide6.QtGui import QColor
 
 from app.browser.cells import typed_text
-from app.icons import KINDS, kind_of
 from app.results.table_model import ROOT, Index
 from app.results.table_view import LEFT, RIGHT
-from app.theme import colours
-from app.widgets import tip
+from app.widgets.basic import tip
+from app.widgets.icons import KINDS, kind_of
+from app.widgets.theme import colours
 from engine.base.arrays import Ints
 from engine.data.dataset import Dataset
 from engine.data.missing import is_marked_unknown

@@ -7,8 +7,9 @@ from app.browser.cells import matches
 from app.browser.editing import Editing
 from app.browser.grid import Grid
 from app.browser.model import DataModel
-from app.widgets import filled, label, text_box
-from app.workbench import Workbench
+from app.running.workbench import Workbench
+from app.widgets.basic import label, text_box
+from dialogs.widgets.basic import filled
 from engine.base.arrays import Ints
 from engine.errors import UserError, counted
 from engine.language.decimal_commas import check_commas, with_points

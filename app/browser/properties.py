@@ -17,9 +17,10 @@ from PySide6.QtWidgets import (
 )
 
 from app.browser.edits import unused_name
-from app.icons import icon
-from app.widgets import WholeTextDelegate, filled, label
-from app.workbench import Workbench
+from app.running.workbench import Workbench
+from app.widgets.basic import WholeTextDelegate, label
+from app.widgets.icons import icon
+from dialogs.widgets.basic import filled
 from engine.data.column import Column, check_name
 from engine.data.dataset import Dataset
 from engine.data.formats import GENERAL, parse_format

@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt, qVersion
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QWidget
 
-from app.selftest_report import environment
-from app.widgets import message_box
+from app.help.selftest_report import environment
+from app.widgets.basic import message_box
 from engine import VERSION
 from resources import ICON_PNG
 

@@ -18,8 +18,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
-from app.theme import colours
-from app.widgets import font
+from app.widgets.basic import font
+from app.widgets.theme import colours
 from resources import manual_folder
 
 WIDEST_PICTURE = 660

@@ -5,12 +5,13 @@ import threading
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QProgressBar, QVBoxLayout, QWidget
 
-from app import asking
-from app.runner import Job, Runner
-from app.scripts import write_text
-from app.selftest_report import conclusion, fit_text, heading, report
+from app.help.selftest_report import conclusion, fit_text, heading, report
+from app.running.runner import Job, Runner
+from app.running.scripts import write_text
 from app.settings import Settings
-from app.widgets import filled, font, label, tell
+from app.widgets import questions
+from app.widgets.basic import font, label, tell
+from dialogs.widgets.basic import filled
 from engine.errors import UserError
 from engine.selftest import Outcome, load_checks, run_check
 from engine.session import Session
@@ -89,7 +90,9 @@ class SelftestDialog(QDialog):
 
     def _save(self) -> None:
         kinds = {".txt": "Text"}
-        if path := asking.file_to_write(self, self._settings, "Save the report", "Intervale selftest", kinds):
+        if path := questions.file_to_write(
+            self, self._settings, "Save the report", "Intervale selftest", kinds
+        ):
             try:
                 write_text(path, report(self.outcomes))
             except UserError as error:

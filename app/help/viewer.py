@@ -10,12 +10,12 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QMainWindow, QSplitter, QVBoxLayout, QWidget
 
 from app.catalogue import spec_for
-from app.edit_menu import EditMenu, Keys
 from app.help.page_view import PageView
-from app.panes.side import as_side_view
-from app.widgets import action, filled, font, icon_button, submenu, text_box
-from app.window_keys import WindowKeys
-from app.workbench import Workbench
+from app.running.workbench import Workbench
+from app.widgets.basic import action, as_side_view, font, icon_button, submenu, text_box
+from app.widgets.edit_menu import EditMenu, Keys
+from app.widgets.window_keys import WindowKeys
+from dialogs.widgets.basic import filled
 from engine.errors import UserError
 from engine.help import command_page, index_page
 from engine.language.spec import Command

@@ -7,8 +7,8 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QCompleter, QLineEdit
 
 from app.panes.completion import completions
-from app.widgets import font
-from app.workbench import Workbench
+from app.running.workbench import Workbench
+from app.widgets.basic import font
 from engine.language.script import LONGEST_COMMAND
 
 Key = Qt.Key

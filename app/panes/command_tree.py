@@ -15,10 +15,10 @@ from PySide6.QtWidgets import (
 )
 
 from app.catalogue import Branch, branch, is_suggested, spec_for
-from app.panes.side import as_side_view
 from app.results.table_model import Index
-from app.widgets import filled, font, label, text_box, tip
-from app.workbench import Workbench
+from app.running.workbench import Workbench
+from app.widgets.basic import as_side_view, font, label, text_box, tip
+from dialogs.widgets.basic import filled
 from engine.commands.shared import menus
 from engine.language.spec import Command
 from engine.runtime.state import State

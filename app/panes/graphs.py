@@ -6,8 +6,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
-from app.widgets import filled, icon_button, label
-from app.workbench import Workbench
+from app.running.workbench import Workbench
+from app.widgets.basic import icon_button, label
+from dialogs.widgets.basic import filled
 from engine.output.figure import Figure
 
 if TYPE_CHECKING:

@@ -5,9 +5,8 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QListView
 
 from app.catalogue import spec_for
-from app.panes.side import as_side_view
-from app.widgets import action, font, local_action, passing_menu
-from app.workbench import Workbench
+from app.running.workbench import Workbench
+from app.widgets.basic import action, as_side_view, font, local_action, passing_menu
 
 SHOWN_CHARACTERS = 300
 LONGEST_RECALLED = 10_000  # A longer line goes to the editor, where it can be read.

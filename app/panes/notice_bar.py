@@ -2,10 +2,11 @@
 
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
-from app import asking
-from app.documents import Documents
-from app.widgets import filled, label
-from app.workbench import Workbench
+from app.files.documents import Documents
+from app.running.workbench import Workbench
+from app.widgets import questions
+from app.widgets.basic import label
+from dialogs.widgets.basic import filled
 
 
 class NoticeBar(QWidget):
@@ -28,7 +29,7 @@ class NoticeBar(QWidget):
             return
         work, about_file, about_data = self._work, "", ""
         if work.project and work.project_is_spoilt:
-            about_file = asking.changed_or_moved(work.project)
+            about_file = questions.changed_or_moved(work.project)
         elif work.project and work.lock.elsewhere:
             about_file = (
                 f"{work.project.name} is also open {work.lock.elsewhere}. Work on a copy, to keep both."

@@ -1,9 +1,10 @@
 """What the panes at the sides have in common."""
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QAbstractItemView, QDockWidget, QHBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QWidget
 
-from app.widgets import filled, font, icon_button, label
+from app.widgets.basic import font, icon_button, label
+from dialogs.widgets.basic import filled
 
 
 def dock(title: str, content: QWidget, *tools: QWidget) -> QDockWidget:
@@ -19,12 +20,3 @@ def dock(title: str, content: QWidget, *tools: QWidget) -> QDockWidget:
     filled(QHBoxLayout(bar), heading, None, *tools, close, margins=(10, 4, 2, 2), spacing=0)
     made.setTitleBarWidget(bar)
     return made
-
-
-def as_side_view(view: QAbstractItemView, name: str) -> None:
-    view.setAccessibleName(name)
-    view.setProperty("role", "side")
-    view.setIconSize(QSize(16, 16))
-    view.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-    view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    view.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)

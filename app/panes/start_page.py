@@ -17,7 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.widgets import ElidedLabel, discard, filled, font, label, tip
+from app.widgets.basic import ElidedLabel, font, label, tip
+from dialogs.widgets.basic import discard, filled
 from resources import ICON_PNG
 from resources.examples import EXAMPLES
 

@@ -3,8 +3,9 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QStatusBar, QWidget
 
-from app.widgets import ElidedLabel, filled, label
-from app.workbench import Workbench
+from app.running.workbench import Workbench
+from app.widgets.basic import ElidedLabel, label
+from dialogs.widgets.basic import filled
 from engine.errors import counted
 from engine.runtime.state import DEFAULT_FRAME
 

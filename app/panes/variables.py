@@ -3,10 +3,10 @@
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from app.icons import KINDS, icon, kind_of
-from app.panes.side import as_side_view
-from app.widgets import action, filled, passing_menu, text_box, tip
-from app.workbench import Workbench
+from app.running.workbench import Workbench
+from app.widgets.basic import action, as_side_view, passing_menu, text_box, tip
+from app.widgets.icons import KINDS, icon, kind_of
+from dialogs.widgets.basic import filled
 
 
 class VariablesPane(QWidget):

@@ -15,11 +15,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.icons import icon
 from app.results.long_text import LongText
 from app.results.table_view import WHOLE_UP_TO, TableView
-from app.theme import is_dark
-from app.widgets import SELECTABLE, filled, font, label
+from app.widgets.basic import SELECTABLE, font, label
+from app.widgets.icons import icon
+from app.widgets.theme import is_dark
+from dialogs.widgets.basic import filled
 from engine.data.formats import GENERAL
 from engine.output.figure import Figure
 from engine.output.result import Note

@@ -8,12 +8,13 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from app.activity import Activity
 from app.catalogue import spec_for
 from app.results.blocks import FigureView, FoldedText, facts_widget, note_widget, table_widget, text_label
 from app.results.parts import Part
-from app.widgets import filled, font, icon_button, label, menu_text
+from app.running.activity import Activity
+from app.widgets.basic import font, icon_button, label, menu_text
 from dialogs.lines import without_by
+from dialogs.widgets.basic import filled
 from engine.data.dataset import Dataset
 from engine.output.figure import Figure
 from engine.output.result import Block, Note, Page, Remedy

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QLayout, QWidget, QWidgetItem
 
-from app.widgets import discard
+from dialogs.widgets.basic import discard
 
 TOP, BOTTOM = 8, 16
 # So much is kept out of view, so that a short way back finds things as they were left.

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QFrame
 
-from app.widgets import font
+from app.widgets.basic import font
 
 LONGEST_LINE = 200  # A longer one runs on below.
 

@@ -11,8 +11,8 @@ from app.results.column import Item, LazyColumn
 from app.results.long_text import LongText
 from app.results.parts import Part, parts_of
 from app.results.table_view import TableView
-from app.widgets import action, passing_menu
-from app.workbench import Workbench
+from app.running.workbench import Workbench
+from app.widgets.basic import action, passing_menu
 from engine.output.result import Entry, Note, is_warning
 
 TOO_FAST_TO_READ = 3  # Results in one tick. They are listed once the flood slackens or ends.

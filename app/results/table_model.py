@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
-from app.widgets import tip
+from app.widgets.basic import tip
 from engine.output.table import P_VALUE, Number, Row, Table, cell_text
 
 Index = QModelIndex | QPersistentModelIndex

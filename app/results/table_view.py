@@ -25,8 +25,8 @@ from PySide6.QtWidgets import (
 )
 
 from app.results.table_model import Index, TableModel, fraction_in
-from app.theme import colours
-from app.widgets import font
+from app.widgets.basic import font
+from app.widgets.theme import colours
 from engine.output.table import Number, Row, Table, cell_text
 
 PAD, INDENT, WIDEST = 9, 14, 520

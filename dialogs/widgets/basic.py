@@ -1,8 +1,8 @@
-"""Labels, buttons and layouts as every dialog uses them."""
+"""Labels, buttons and layouts as the dialogs and panes use them."""
 
 import html
 from collections.abc import Callable
-from typing import Any
+from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPalette, QWheelEvent
@@ -21,28 +21,31 @@ from PySide6.QtWidgets import (
 )
 
 GAP = 6
+Box = TypeVar("Box", bound=QBoxLayout)
 
 
 def row(*parts: QWidget | QLayout | None, parent: QWidget | None = None) -> QHBoxLayout:
-    """None stands for empty space that stretches."""
-    return _filled(QHBoxLayout(parent) if parent else QHBoxLayout(), parts)
+    return filled(QHBoxLayout(parent) if parent else QHBoxLayout(), *parts)
 
 
 def column(*parts: QWidget | QLayout | None, parent: QWidget | None = None) -> QVBoxLayout:
-    return _filled(QVBoxLayout(parent) if parent else QVBoxLayout(), parts)
+    return filled(QVBoxLayout(parent) if parent else QVBoxLayout(), *parts)
 
 
-def _filled(layout: QBoxLayout, parts: tuple[QWidget | QLayout | None, ...]) -> Any:
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(GAP)
-    for part in parts:
-        if part is None:
-            layout.addStretch(1)
-        elif isinstance(part, QLayout):
-            layout.addLayout(part)
+def filled(
+    box: Box, *items: QWidget | QLayout | None, margins: tuple[int, ...] = (0, 0, 0, 0), spacing: int = GAP
+) -> Box:
+    """Add the items to the box. None stands for empty space that stretches."""
+    box.setContentsMargins(*margins)
+    box.setSpacing(spacing)
+    for item in items:
+        if item is None:
+            box.addStretch(1)
+        elif isinstance(item, QLayout):
+            box.addLayout(item)
         else:
-            layout.addWidget(part)
-    return layout
+            box.addWidget(item)
+    return box
 
 
 def plain_label(text: str = "", *, muted: bool = False, wrap: bool = False) -> QLabel:

@@ -11,6 +11,8 @@ WORK = ROOT / "build" / "bundle"
 DIST = ROOT / "dist"
 FOLDER = DIST / "Intervale"
 LICENCES = WORK / "licences"
+# Named as python.exe and pythonw.exe are. Windows cannot tell Intervale.exe from intervale.exe.
+CONSOLE, WINDOWED = "intervale.exe", "intervalew.exe"
 
 
 def download(system: str, ending: str) -> Path:

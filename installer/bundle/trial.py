@@ -14,8 +14,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from engine import VERSION
+from installer.bundle import WINDOWED
 from installer.launcher import LaunchError, say
-from installer.windows import WINDOWED
 
 LONGEST_WAIT = 1200  # Seconds.
 EXPORTS = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF", "tif": b"II*"}

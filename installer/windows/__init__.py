@@ -6,11 +6,9 @@ import subprocess
 from pathlib import Path, PureWindowsPath
 
 from engine import VERSION
-from installer.bundle import FOLDER, LICENCES, WORK, call, download
+from installer.bundle import CONSOLE, FOLDER, LICENCES, WINDOWED, WORK, call, download
 from installer.launcher import LaunchError, say, systems
 
-# Named as python.exe and pythonw.exe are. Windows cannot tell Intervale.exe from intervale.exe.
-CONSOLE, WINDOWED = "intervale.exe", "intervalew.exe"
 PROGRAM = FOLDER / CONSOLE
 SCRIPT = Path(__file__).with_name("intervale.nsi")
 TIMESTAMP_SERVER = "http://timestamp.digicert.com"

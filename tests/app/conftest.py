@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox
 from shiboken6 import isValid
 
-from app.main_window import MainWindow
+from app.window.main_window import MainWindow
 from engine import session as session_module
 from engine.language.spec import Command
 from engine.output.result import Result

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 from openpyxl import load_workbook
 
-from app import cli, kernels
+from app import cli
+from app.startup import kernels
 from engine import VERSION
 from engine.selftest import load_checks, run_check
 from engine.session import Session
@@ -65,7 +66,7 @@ def test_version_and_usage(capsys, words, status):
 def test_the_selftest_says_whether_it_passed_and_saves_its_report(capsys, monkeypatch, spoiler, status):
     check = load_checks()[0]
     check = replace(check, commands=(*check.commands, spoiler))
-    monkeypatch.setattr("app.terminal.run_selftest", lambda: run_check(check, Session()))
+    monkeypatch.setattr("app.terminal.tasks.run_selftest", lambda: run_check(check, Session()))
     assert cli.main(["selftest", "--save", "report.txt"]) == status
     for report in (capsys.readouterr().out, Path("report.txt").read_text(encoding="utf-8")):
         assert "icenReg" in report
@@ -87,8 +88,10 @@ def test_the_window_starts_in_both_themes_without_its_heavy_libraries():
     code = """
 import sys
 from PySide6.QtCore import QTimer
-from app import launch, main_window, preparation, theme
-preparation.kernels_are_prepared = lambda: True
+from app.startup import kernel_process, launch
+from app.window import main_window
+from app.widgets import theme
+kernel_process.kernels_are_prepared = lambda: True
 def look(window, file):
     for choice in ("dark", "light"):
         window.choose_theme(choice)

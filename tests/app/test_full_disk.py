@@ -7,9 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from app import cli, kernels
-from app.preparation import Preparation
+from app import cli
 from app.settings import Settings
+from app.startup import kernels
+from app.startup.kernel_process import Preparation
 from engine.base.kernel_cache import KernelCache
 from engine.session import Session
 

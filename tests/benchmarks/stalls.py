@@ -16,11 +16,11 @@ import pandas as pd
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from app.launch import COLLECT_MS, _collect_garbage
-from app.main_window import MainWindow
-from app.presenting import DATA, RESULTS
 from app.results.table_view import TableView
-from app.theme import Theme
+from app.startup.launch import COLLECT_MS, _collect_garbage
+from app.widgets.theme import Theme
+from app.window.main_window import MainWindow
+from app.window.pane_window import DATA, RESULTS
 from tests.benchmarks.harness import Row
 
 LIMIT = 0.25

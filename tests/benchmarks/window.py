@@ -10,16 +10,17 @@ from unittest import mock
 
 from PySide6.QtWidgets import QApplication
 
-from app.main_window import MainWindow
-from app.presenting import DATA
-from app.theme import Theme
+from app.widgets.theme import Theme
+from app.window.main_window import MainWindow
+from app.window.pane_window import DATA
 from tests.benchmarks.harness import ROOT, Row, best_time, within
 from tests.benchmarks.interval_cox_data import COMMAND, one_row_a_subject, session_with
 
 START = """
 import os
-from app import launch, main_window, preparation
-preparation.kernels_are_prepared = lambda: True
+from app.startup import kernel_process, launch
+from app.window import main_window
+kernel_process.kernels_are_prepared = lambda: True
 main_window.MainWindow.begin = lambda window, file: (window.grab(), os._exit(0))
 launch.open_window(None)
 """

@@ -138,7 +138,7 @@ def test_the_import_dialog_keeps_signs_and_macros(host, show, qtbot, click):
 @seeded(40)
 @given(text=texts)
 def test_a_title_edited_in_the_graph_pane_is_drawn_again(text, host):
-    from app.graph_lines import edited_line
+    from app.running.graph_edits import edited_line
 
     host.run('example ascites, clear\nglobal x "age"')
     entry = host.session.run(r'scatter bili $x, note("\$US")')

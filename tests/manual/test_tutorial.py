@@ -10,13 +10,13 @@ from PySide6.QtCore import QPoint
 from PySide6.QtGui import QAction, QFont, QFontDatabase
 from PySide6.QtWidgets import QApplication
 
-from app.presenting import GRAPHS, RESULTS
-from app.theme import Theme
+from app.widgets.theme import Theme
+from app.window.pane_window import GRAPHS, RESULTS
 from dialogs.importing import import_line
 from dialogs.widgets.picker import Picker
 from engine.output.text import as_text
 from resources.examples import EXAMPLES
-from tests.app.test_untidy_workbook import ASSISTANT, click_key, pick, select
+from tests.app.studies.test_untidy_workbook import ASSISTANT, click_key, pick, select
 from tests.manual.camera import Camera
 
 ROOT = Path(__file__).parents[2]

@@ -3,7 +3,7 @@
 import pytest
 from hypothesis import example, given
 
-from app.scripts import history_as_script, write_text
+from app.running.scripts import history_as_script, write_text
 from engine.commands.data.setcells import setcells_command
 from engine.language.literals import read_back, uses_macros
 from engine.language.scanning import quote

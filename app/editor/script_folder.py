@@ -1,0 +1,59 @@
+"""Lets a do-file find the data that lie beside it."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from app.running.scripts import quoted
+from app.running.workbench import Workbench
+from engine.base.files import is_file
+from engine.data.dataset import Dataset
+from engine.errors import UserError
+from engine.language.fields import File
+from engine.language.script import commands_in
+from engine.language.syntax import split_command
+from engine.runtime.registry import find_command
+from engine.scripts import read_script
+
+
+def work_in(bench: Workbench, folder: Path) -> None:
+    """By a command, so that it waits for any that is running, Results tell of it, and History replays."""
+    if not _is_working_folder(folder):
+        bench.submit(f"cd {quoted(folder)}")
+
+
+def follow_script(bench: Workbench, script: Path) -> None:
+    """Work in its folder, but only if it cannot run from this one: a script that can may be meant to."""
+    with suppress(UserError):
+        name = first_file_read(read_script(script))
+        if name and not is_file(name) and is_file(script.parent / name):
+            work_in(bench, script.parent)
+
+
+def first_file_read(script: str) -> Path | None:
+    """Nothing if the script first chooses its own folder, or writes a file of that name itself."""
+    written = set()
+    for _, line in commands_in(script):
+        with suppress(UserError):  # Such as a line that means nothing until its macros are in.
+            command, rest = find_command(_without_prefixes(line))
+            if command.spec.name == "cd":
+                return None
+            for field in command.spec.arguments:
+                if isinstance(field, File) and (text := split_command(command.spec, rest).get(field.name)):
+                    name = field.parse(str(text), Dataset.of([]))
+                    if field.mode == "read":
+                        return None if name in written else name
+                    written.add(name)
+    return None
+
+
+def _without_prefixes(line: str) -> str:
+    command, rest = find_command(line)
+    is_prefix = command.spec.name in ("capture", "noisily", "quietly")
+    return _without_prefixes(rest.lstrip(": ")) if is_prefix else line
+
+
+def _is_working_folder(folder: Path) -> bool:
+    try:
+        return folder.samefile(".")
+    except OSError:
+        return False

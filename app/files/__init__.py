@@ -1,0 +1,1 @@
+"""The open work and its files: opening, saving, closing and recovery."""

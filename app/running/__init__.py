@@ -1,0 +1,1 @@
+"""Running commands for the window: the queue, progress, errors and undo."""

@@ -1,0 +1,1 @@
+"""What `intervale` does with no window."""

@@ -7,6 +7,7 @@ from dialogs.host import DialogHost
 from dialogs.lines import read_line
 from engine.data.dataset import Dataset
 from engine.language.binding import is_enabled, switch_values
+from engine.language.fields import Choice
 from engine.language.scanning import without_macros
 from engine.language.spec import Command
 from engine.language.syntax import Texts
@@ -64,15 +65,18 @@ def recall(host: DialogHost, spec: Command) -> Texts:
         return presets(spec)
     intervals: list[Texts] = [{"interval": t["interval"]} for t in known.values() if "interval" in t]
     timing = _timing_of_model(host.state) or (intervals[-1] if intervals else {})
-    texts = presets(spec, timing if timing.keys() <= names else {})
-    # That values describe the time since the last visit is a fact about the study, so it is asked only once.
-    if (
-        "tvcovimpute" in texts
-        and host.state.estimates
-        and host.state.estimates.e("tvcovimpute") == "nearright"
-    ):
-        texts["tvcovimpute"] = "nearright"
-    return texts
+    return presets(spec, timing if timing.keys() <= names else {}) | _choices_of_model(spec, host.state)
+
+
+def _choices_of_model(spec: Command, state: State) -> Texts:
+    """What the model was told of the data's layout, which is a fact about the study and is asked only once.
+
+    A default is left out: it may not have been chosen, and the dialog's preset is safer.
+    """
+    stored = state.estimates.stored if state.estimates else {}
+    fields = (field for field in spec.fields if isinstance(field, Choice) and field.when and field.preset)
+    chosen = ((field, str(stored.get(field.name))) for field in fields)
+    return {field.name: word for field, word in chosen if word in field.choices and word != field.default}
 
 
 def _timing_of_model(state: State) -> Texts:

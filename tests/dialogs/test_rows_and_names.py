@@ -134,7 +134,9 @@ def test_numbers_typed_in_a_list_are_taken_as_they_are(host, show, qtbot):
     assert dialog.line() == "stcurve, survival at(treat=(0 1) age=5)"
 
 
-@pytest.mark.parametrize(("fitted", "offered"), [("nearleft", "previous"), ("nearright", "nearright")])
+@pytest.mark.parametrize(
+    ("fitted", "offered"), [("nearleft", "previous"), ("nearright", "nearright"), ("first", "first")]
+)
 def test_a_check_of_the_model_starts_with_its_visits(host, show, fitted, offered):
     visits = "id(id) time(time) status(status)"
     host.run(f"example biomarker, clear\nstintcox marker, {visits} tvcovimpute({fitted})")

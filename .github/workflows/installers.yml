@@ -1,5 +1,5 @@
 # Builds each download, installs it on a fresh machine and tries it there.
-# A tag such as v1.0.0 also attaches the downloads to a draft release. docs/installing.md lists the secrets.
+# A tag such as v1.0.0 also attaches the downloads to a draft release. docs/building.md lists the secrets.
 name: Installers
 
 on:

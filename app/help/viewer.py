@@ -22,13 +22,13 @@ from engine.language.spec import Command
 from engine.output.result import Page
 from engine.runtime.registry import all_commands
 from engine.session import Session
-from resources import manual_folder
+from resources import manual_files
 
 FIRST_PAGES = (
     "tutorial", "window", "data-files", "intervals", "study-checks", "choosing-a-model",
     "diagnostics", "postestimation", "graphs-and-export", "scripts", "functions",
 )  # fmt: skip
-LAST_PAGES = ("benchmarks", "installing", "file-format", "architecture")
+LAST_PAGES = ("installing",)
 COMMAND_INDEX = "All commands"
 
 
@@ -36,7 +36,7 @@ class HelpViewer(QMainWindow):
     def __init__(self, bench: Workbench, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self._bench = bench
-        self._trail: list[tuple[Page, int]] = []  # The pages visited, and how far down each was left.
+        self._visited: list[tuple[Page, int]] = []  # The pages visited, and how far down each was left.
         self.setWindowTitle("Intervale help")
         self.search = text_box("Search the help", "Search the help")
         self.contents = QListWidget()
@@ -65,7 +65,7 @@ class HelpViewer(QMainWindow):
     @cached_property
     def manual(self) -> dict[str, Page]:
         """By file name, less the suffix. The commands' pages come from their specs instead."""
-        files = sorted(manual_folder().rglob("*.md"), key=_reading_order)
+        files = sorted((file for file in manual_files() if file.suffix == ".md"), key=_reading_order)
         return {file.stem: _manual_page(file) for file in files if not file.stem.startswith("commands")}
 
     @cached_property
@@ -83,10 +83,10 @@ class HelpViewer(QMainWindow):
         self.show_page(self._page_of(spec))
 
     def show_page(self, page: Page) -> None:
-        if self._trail:
-            self._trail[-1] = (self._trail[-1][0], self.view.verticalScrollBar().value())
-        if not self._trail or self._trail[-1][0] != page:
-            self._trail.append((page, 0))
+        if self._visited:
+            self._visited[-1] = (self._visited[-1][0], self.view.verticalScrollBar().value())
+        if not self._visited or self._visited[-1][0] != page:
+            self._visited.append((page, 0))
         self._display()
         self.show()
         self.raise_()
@@ -135,17 +135,17 @@ class HelpViewer(QMainWindow):
         return Page(f"{spec.name}{after}", command_page(spec))
 
     def _display(self) -> None:
-        page, scrolled = self._trail[-1]
+        page, scrolled = self._visited[-1]
         self.view.show_markdown(page.markdown)
         self.view.verticalScrollBar().setValue(scrolled)
-        self.back.setEnabled(len(self._trail) > 1)
+        self.back.setEnabled(len(self._visited) > 1)
         self.contents.blockSignals(True)
         self.contents.setCurrentRow(self._listed.index(page) if page in self._listed else -1)
         self.contents.blockSignals(False)
 
     def _go_back(self) -> None:
-        if len(self._trail) > 1:
-            self._trail.pop()
+        if len(self._visited) > 1:
+            self._visited.pop()
             self._display()
 
     def _list_pages(self) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from engine.data.month_names import LOCALES
 from installer.bundle import ROOT
+from resources import manual_files, manual_folder
 
 Entry = tuple[str, str, str]  # PyInstaller's name in the bundle, source, and kind.
 
@@ -46,7 +47,10 @@ def own_data() -> list[tuple[str, str]]:
     """Each source, with its folder in the bundle."""
     data = [file for file in _own_files() if file.suffix != ".py"]
     beside_code = [(str(file), file.parent.relative_to(ROOT).as_posix()) for file in data]
-    return [*beside_code, (str(ROOT / "docs"), "resources/manual")]
+    manual = [
+        (file, "resources/manual" / file.parent.relative_to(manual_folder())) for file in manual_files()
+    ]
+    return [*beside_code, *((str(file), folder.as_posix()) for file, folder in manual)]
 
 
 def collection_modes() -> dict[str, str]:

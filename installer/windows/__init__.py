@@ -86,7 +86,7 @@ def _file_named_by(variable: str) -> str:
     """In full, since NSIS signs from another folder."""
     file = Path(os.environ.get(variable, ""))
     if not file.is_file():
-        raise LaunchError(f"To sign through a service, {variable} must name a file. See docs/installing.md.")
+        raise LaunchError(f"To sign through a service, {variable} must name a file. See docs/building.md.")
     return str(file.absolute())
 
 

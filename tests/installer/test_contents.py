@@ -16,6 +16,7 @@ from engine.data import month_names
 from engine.runtime.registry import all_commands
 from installer.bundle import ROOT, contents, entry, icons, licences
 from installer.launcher import LaunchError
+from resources import DEVELOPER_PAGES
 
 
 def test_modules_that_are_imported_by_name_are_bundled():
@@ -27,6 +28,12 @@ def test_modules_that_are_imported_by_name_are_bundled():
 def test_the_manual_examples_and_theme_are_bundled():
     folders = {folder for _, folder in contents.own_data()}
     assert {"resources", "resources/manual", "resources/examples", "resources/theme"} <= folders
+
+
+def test_the_developers_pages_are_not_bundled():
+    bundled = {f"{folder}/{Path(file).name}" for file, folder in contents.own_data()}
+    assert {"resources/manual/installing.md", "resources/manual/methods/cox.md"} <= bundled
+    assert not bundled & {f"resources/manual/{page}" for page in DEVELOPER_PAGES}
 
 
 def test_every_kernel_keeps_its_source():

@@ -6,6 +6,7 @@ import pytest
 
 from engine import VERSION
 from installer.launcher.tasks import ROOT
+from resources import manual_files
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +34,9 @@ def test_the_installed_copy_finds_its_own_manual(unpacked):
         "import resources; print(resources.manual_folder() == resources.Path('resources/manual').resolve())"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=unpacked, text=True).strip() == "True"
-    assert files_in(unpacked / "resources/manual") == files_in(ROOT / "docs")
+    assert files_in(unpacked / "resources/manual") == {
+        file.relative_to(ROOT / "docs") for file in manual_files()
+    }
 
 
 def test_the_command_is_declared(unpacked):

@@ -6,10 +6,11 @@ from pathlib import Path
 from textwrap import dedent
 
 import pytest
-from PySide6.QtCore import QUrl
+from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QTextDocument
 
 from engine.help.__main__ import NOTICE, reference_pages
+from resources import DEVELOPER_PAGES, manual_files
 
 ROOT = Path(__file__).resolve().parents[2]
 DOCS = ROOT / "docs"
@@ -112,3 +113,27 @@ def test_the_window_shows_the_manual_with_its_pictures(window):
     viewer.follow(QUrl("help:stintcox"))
     assert "technique(newton|em)" in viewer.view.toPlainText()
     assert not any(page.topic.startswith("Commands:") for page in viewer.pages)
+
+
+def test_the_manual_links_only_to_what_help_can_show():
+    shipped = {file for file in manual_files() if not file.match("commands-*")}
+    outside = [
+        (page.name, link)
+        for page in shipped
+        if page.suffix == ".md" and page.name != "commands.md"  # Help makes its own index of commands.
+        for link in links_in(page)
+        if (page.parent / (link.partition("#")[0] or page.name)).resolve() not in shipped
+    ]
+    assert outside == []
+
+
+def test_a_search_of_help_finds_no_page_for_developers(window, qtbot):
+    viewer = window.help
+    for name in DEVELOPER_PAGES:
+        title = text_of(DOCS / name).partition("\n")[0].removeprefix("# ")
+        viewer.search.clear()
+        qtbot.keyClicks(viewer.search, title)
+        assert not viewer.contents.findItems(title, Qt.MatchFlag.MatchExactly)
+    viewer.search.clear()
+    qtbot.keyClicks(viewer.search, "Installing")
+    assert viewer.contents.item(0).text() == "Installing"

@@ -2,22 +2,62 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from engine.base.arrays import Floats, Ints
+from engine.data.dataset import Dataset
 from engine.data.matrix import Matrix, Stored, StoredValue
 from engine.errors import Code, UserError, listed, suggest
-from engine.inference.fitted_model import FittedModel
+from engine.inference.fitted_model import Outcome, RowLayout
 from engine.inference.sample import Sample
-from engine.language.design import Coefficient
+from engine.language.design import Coefficient, Design
 from engine.output.table import Facts
 
 _REFERENCE = re.compile(
     r"(?:\[(?P<outer>[^\]]+)\]\s*:?\s*)?(?:_(?P<kind>b|se|coef)\[(?P<inner>.+)\]|(?P<bare>.+))"
 )
+
+
+@dataclass(frozen=True, eq=False)
+class FittedModel:
+    """What a kind of model adds to b and V. What else it can do it says by inheriting from capabilities.
+
+    Subclasses hold only numbers, text, arrays, tuples, mappings and such dataclasses, as they are saved.
+    """
+
+    def outcomes(self) -> tuple[Outcome, ...]:
+        return ()
+
+    def equation_aliases(self) -> Mapping[str, str]:
+        return {}
+
+    def plain_equations(self) -> tuple[str, ...]:
+        """Equations in which exp(b) is not the model's ratio: the ancillary ones, and those of a spline."""
+        return tuple(name for outcome in self.outcomes() for name in outcome.ancillary)
+
+    def equations_served(self, design: Design) -> set[str]:
+        """The equations whose covariates are this design's."""
+        return {coefficient.equation for coefficient in design.coefficients}
+
+    def has_ratio(self, coefficient: Coefficient) -> bool:
+        """Whether exp(b) of this coefficient is the ratio that `Estimates.ratio` names."""
+        return coefficient.equation not in self.plain_equations()
+
+    def weight_variable(self) -> str:
+        return ""
+
+    def row_layout(self) -> RowLayout:
+        return RowLayout()
+
+    def covariate_rows(
+        self, estimates: "Estimates", data: Dataset, outcome: int = 0
+    ) -> tuple[Ints, Floats | None]:
+        """The rows over which an outcome's covariates are averaged, and their weights if they have any."""
+        rows, weight = estimates.sample.locate(data), self.weight_variable()
+        return rows, data.numbers(weight)[rows] if weight else None
 
 
 @dataclass(frozen=True, eq=False)

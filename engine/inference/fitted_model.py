@@ -1,19 +1,12 @@
-"""What a kind of model adds to b and V, so that postestimation is written once for all of them."""
+"""The records in which a fitted model answers the questions of postestimation."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from engine.base.arrays import Floats, Ints
 from engine.base.monitor import Monitor
 from engine.data.column import Values
-from engine.data.dataset import Dataset
-from engine.errors import Code, UserError
-from engine.language.binding import Arguments
-from engine.language.design import Coefficient, Design, Part
-
-if TYPE_CHECKING:
-    from engine.inference.estimates import Estimates
+from engine.language.design import Design, Part
 
 # The value of a part at some times: a number, or one for each time. For a level it is a share from 0 to 1.
 Pattern = Callable[[Part, Floats], float | Floats]
@@ -50,15 +43,39 @@ class ResidualIntervals:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """One event of a model. All but stmgintcox have just one."""
+    """One event of a model. Most models have just one."""
 
-    designs: tuple[Design, ...]  # The main one first, then any that vary with time.
+    # The main design, then those that vary with time, then the ancillary ones. One may hold its _cons.
+    designs: tuple[Design, ...]
     label: str = ""
     value: float | str | None = None  # Of the event variable.
-    strata: tuple[str, ...] = ()
+    strata: tuple[str, ...] = ()  # Each has a baseline hazard, and so a curve, of its own.
+    ancillary: tuple[str, ...] = ()  # The equations of shape parameters, with covariates or without.
+    time_function: str = ""  # What the designs that vary with time are multiplied by, as typed.
+    offset: str = ""
     # Where covariates may change between a subject's rows: the rows' time, and which row holds between two.
     time_variable: str = ""
     imputation: str = "nearleft"
+
+    @property
+    def main(self) -> Design:
+        return self.designs[0]
+
+    @property
+    def timed_designs(self) -> tuple[Design, ...]:
+        return tuple(design for design in self.designs[1:] if not self.is_ancillary(design))
+
+    def is_ancillary(self, design: Design) -> bool:
+        return any(coefficient.equation in self.ancillary for coefficient in design.coefficients)
+
+
+@dataclass(frozen=True)
+class RowLayout:
+    """How the rows of a subject belong together, where the fit itself was told and not stset."""
+
+    subject: str = ""
+    event: str = ""  # Says which of several events a row is about.
+    variables: tuple[str, ...] = ()  # All that hold the subjects, times and results.
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,56 +99,24 @@ class Refitting:
 
 
 @dataclass(frozen=True, eq=False)
-class FittedModel:
-    """Subclasses hold only numbers, text, arrays, tuples, mappings and such dataclasses, as they are saved.
+class SubjectRows:
+    """One outcome's rows, for counting subjects and events."""
 
-    Methods take coefficients from `estimates.b`, so that the delta method can vary them.
-    """
-
-    def outcomes(self) -> tuple[Outcome, ...]:
-        return ()
-
-    def equation_aliases(self) -> Mapping[str, str]:
-        return {}
-
-    def plain_equations(self) -> tuple[str, ...]:
-        """Equations in which exp(b) is not the model's ratio, such as those of a spline."""
-        return ()
-
-    def weight_variable(self) -> str:
-        return ""
-
-    def has_ratio(self, coefficient: Coefficient) -> bool:
-        """Whether exp(b) is the model's hazard or odds ratio for this coefficient."""
-        return coefficient.equation not in self.plain_equations()
-
-    def predict(self, estimates: "Estimates", data: Dataset, options: Arguments) -> tuple[Prediction, ...]:
-        """`options` are those of this model's predict command; `options["statistic"]` names the statistic."""
-        raise _not_after(estimates, "Predictions")
-
-    def curves(
-        self, estimates: "Estimates", data: Dataset, pattern: Pattern, outcome: int = 0
-    ) -> tuple[HazardCurve, ...]:
-        """One for each stratum."""
-        raise _not_after(estimates, "Curves")
-
-    def cox_snell(self, estimates: "Estimates", data: Dataset, outcome: int = 0) -> ResidualIntervals:
-        raise _not_after(estimates, "Residuals")
-
-    def covariate_rows(
-        self, estimates: "Estimates", data: Dataset, outcome: int = 0
-    ) -> tuple[Ints, Floats | None]:
-        """The rows over which an outcome's covariates are averaged, and their weights if they have any."""
-        return estimates.sample.locate(data), None
-
-    def time_means(self, estimates: "Estimates", data: Dataset, outcome: int = 0) -> Pattern:
-        """Each part's mean over the subjects at each time. Needed where the outcome has a time variable."""
-        raise _not_after(estimates, "Time-specific means")
-
-    def refitting(self, estimates: "Estimates", data: Dataset, outcome: int = 0) -> Refitting:
-        """For the bootstrap of step curves and for envelopes. Smooth curves use the delta method."""
-        raise _not_after(estimates, "Bootstrap bands and envelopes")
+    rows: Ints
+    subject: Ints  # Codes from 0.
+    events: Floats  # How many each row records.
+    copies: Floats  # For each subject, how many it stands for.
 
 
-def _not_after(estimates: "Estimates", what: str) -> UserError:
-    return UserError(f"{what} are not available after {estimates.command}.", Code.WRONG_MODEL)
+@dataclass(frozen=True)
+class LikelihoodKey:
+    """What a likelihood rests on besides the rows and covariates. The tuples hold names of variables."""
+
+    kind: str  # Likelihoods of different kinds are never comparable.
+    times: tuple[str, ...] = ()
+    events: tuple[str, ...] = ()
+    weight_kind: str = ""
+    subjects: tuple[str, ...] = ()
+    strata: tuple[str, ...] = ()  # Only where each has a likelihood of its own, as in a Cox model.
+    frailties: tuple[str, ...] = ()
+    ties: str = ""

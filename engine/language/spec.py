@@ -21,8 +21,11 @@ class Command:
     options: Sequence[Field] = ()
     short: str = ""  # The shortest abbreviation, word for word: "g", "est sto".
     aliases: tuple[str, ...] = ()
+    fits: type | None = None  # Of a model command: the FittedModel class that it makes.
     after: tuple[str, ...] = ()  # The models that it follows, or ANY_MODEL.
+    needs: type | None = None  # A capability. The registry fills `after` with the models that have it.
     suits: tuple[str, ...] = ()  # If it needs no fit: the models after which the window suggests it.
+    suited_to: type | None = None  # A capability, from which the registry fills `suits`.
     needs_data: bool = True
     # It takes time and event from stset, always or for one choice of a Switch. Its dialog shows them.
     needs_stset: bool | When = False

@@ -9,7 +9,9 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.data.matrix import Matrix
 from engine.errors import Code, UserError, counted, listed
+from engine.inference.capabilities import Likelihood
 from engine.inference.estimates import Estimates
+from engine.inference.fitted_model import LikelihoodKey
 from engine.inference.wald import ChiSquaredTest
 from engine.output.table import COUNT, Heading, Row, Table
 
@@ -64,44 +66,47 @@ def criteria_table(
     return table, Matrix.of(values, list(models), columns)
 
 
+def likelihood_key(estimates: Estimates) -> LikelihoodKey:
+    """Results that have no likelihood are of a kind of their own."""
+    model = estimates.model
+    return model.likelihood_key() if isinstance(model, Likelihood) else LikelihoodKey(estimates.command)
+
+
 def incomparable(one: Estimates, other: Estimates) -> Iterator[str]:
     """The reasons, if any, why the two log likelihoods cannot be compared. The first is the main one."""
-    if one.command != other.command:
+    our_key, their_key = likelihood_key(one), likelihood_key(other)
+    if our_key.kind != their_key.kind:
         yield f"one model is from {one.command} and the other from {other.command}"
-    if one.stored.get("wtype") != other.stored.get("wtype"):
-        kinds = [str(model.stored.get("wtype", "none")) for model in (one, other)]
+    if our_key.weight_kind != their_key.weight_kind:
+        kinds = [key.weight_kind or "none" for key in (our_key, their_key)]
         yield f"the models have different weights ({kinds[0]} and {kinds[1]})"
     if not one.sample.has_rows_of(other.sample):
         sizes = [f"{len(model.sample.row_ids):,}" for model in (one, other)]
         counts = f" ({sizes[0]} and {sizes[1]} rows)" if sizes[0] != sizes[1] else ""
         yield f"the models were fitted to different samples{counts}"
         return
-    ours, theirs = _likelihood_data(one), _likelihood_data(other)
+    ours, theirs = _fingerprints(one, our_key), _fingerprints(other, their_key)
     yield from (
         f"the models have different {meaning}" for meaning in ours if ours[meaning] != theirs[meaning]
     )
-    if one.stored.get("ties") != other.stored.get("ties"):
+    if our_key.ties != their_key.ties:
         yield "the models have different ways of handling ties"
     if changed := one.sample.changed_in(other.sample):
         yield f"the models were fitted to different samples: the values of {listed(changed)} differ"
 
 
-def _likelihood_data(estimates: Estimates) -> dict[str, list[str]]:
-    """Fingerprints of all that a likelihood rests on but the covariates. Values count, and names do not."""
-    fingerprints = estimates.sample.fingerprints
-
-    def named(*results: str) -> list[str]:
-        return [name for result in results for name in str(estimates.stored.get(result, "")).split()]
-
+def _fingerprints(estimates: Estimates, key: LikelihoodKey) -> dict[str, list[str]]:
+    """Fingerprints of the key's variables, by their meaning. Values count, and names do not."""
     variables = {
         "weights": estimates.model.weight_variable().split(),
-        "times": named("depvar") + ["_t0"] * ("_t" in named("depvar")),
-        "events": named("status", "event") + ["_d"] * ("_t" in named("depvar")),
-        "subjects": named("id"),
-        "strata": named("strata"),
-        "shared frailties": named("shared"),
+        "times": key.times,
+        "events": key.events,
+        "subjects": key.subjects,
+        "strata": key.strata,
+        "shared frailties": key.frailties,
     }
-    return {meaning: sorted(fingerprints.get(n, n) for n in names) for meaning, names in variables.items()}
+    known = estimates.sample.fingerprints
+    return {meaning: sorted(known.get(name, name) for name in names) for meaning, names in variables.items()}
 
 
 def has_weighted_counts(estimates: Estimates) -> bool:
@@ -148,24 +153,19 @@ def nesting_doubt(smaller: Estimates, larger: Estimates) -> str:
     ]
     if only_smaller := sorted(variables[0] - variables[1]):
         return f"The larger model lacks {listed(only_smaller)}. The test holds only if the models are nested."
-    if smaller.stored.get("scale") != larger.stored.get("scale"):
-        return "The models have different scales. The test holds only if they are nested."
-    if not {*str(smaller.stored.get("knots", "")).split()} <= {*str(larger.stored.get("knots", "")).split()}:
-        return (
-            "The larger model lacks some knots of the smaller, so they are not nested. Compare them by AIC."
-        )
-    if "texp" in smaller.stored and smaller.stored["texp"] != larger.stored.get("texp"):
+    if not isinstance(larger.model, Likelihood) or type(smaller.model) is not type(larger.model):
+        return "The models are of different families. The test holds only if they are nested."
+    if _time_functions(smaller) not in ([], _time_functions(larger)):
         return "The models have different functions of time. The test holds only if they are nested."
-    offsets = {str(model.stored.get("offset", "")) for model in (smaller, larger)}
+    offsets = {outcome.offset for fit in (smaller, larger) for outcome in fit.model.outcomes()}
     if len(offsets) > 1 and (unmatched := offsets - {"", *variables[1]}):
         return f"Only one model has the offset {min(unmatched)}. The test holds only if they are nested."
-    fixed_theta = larger.command == "stpm" and "lntheta" not in larger.equations
-    if fixed_theta and smaller.stored.get("theta") != larger.stored.get("theta"):
-        return "The models have different values of theta, so they are not nested. Compare them by AIC."
-    rule = smaller.stored.get("tvcovimpute")
-    if rule and rule != larger.stored.get("tvcovimpute"):
-        return "The models fill in covariates between visits by different rules, so they are not nested."
-    return ""
+    return larger.model.nesting_doubt(smaller, larger)
+
+
+def _time_functions(estimates: Estimates) -> list[str]:
+    used = (outcome.time_function for outcome in estimates.model.outcomes() if outcome.timed_designs)
+    return list(dict.fromkeys(filter(None, used)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,12 +38,10 @@ def problem_of(drift: Floats, infinite: Mask) -> str:
 
 def blind_spots(estimates: Estimates, data: Dataset, outcome: int, design: Design) -> BlindSpots:
     """The data are read only if a coefficient was omitted."""
+    model = estimates.model
     members = [c for c in design.coefficients if c.status != "base"]
     whole = replace(design, coefficients=tuple(replace(c, status="estimated") for c in members))
-    equations = {c.equation for c in members}
-    if equations & {*estimates.model.plain_equations()}:
-        # One design serves all the equations of a spline.
-        equations = {*estimates.model.plain_equations()}
+    equations = model.equations_served(design)
     endless = {c.name for c in estimates.coefficients if c.status == "infinite" and c.equation in equations}
     blind = [j for j, c in enumerate(members) if not c.is_free or c.name in endless]
     directions = EXACT * np.eye(len(members))[:, blind]
@@ -52,8 +50,8 @@ def blind_spots(estimates: Estimates, data: Dataset, outcome: int, design: Desig
     if not omitted:
         return BlindSpots(whole, directions, infinite)
 
-    rows = estimates.model.covariate_rows(estimates, data, outcome)[0]
-    strata = group_by(data, estimates.model.outcomes()[outcome].strata, rows).codes
+    rows = model.covariate_rows(estimates, data, outcome)[0]
+    strata = group_by(data, model.outcomes()[outcome].strata, rows).codes
     matrix, constants = whole.matrix(data, rows), np.full((len(data), len(blind)), np.nan)
     constants[rows] = 0
     free = np.array([c.is_free for c in members])

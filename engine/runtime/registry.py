@@ -3,8 +3,8 @@
 import importlib
 import pkgutil
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from types import ModuleType
 from typing import Any
@@ -35,7 +35,7 @@ _NOT_OFFERED = {
     "saveold": "save writes a file that Stata 14 and later can open.",
     "putexcel": "export results writes tables and graphs to Excel.",
     "program": "Put the commands in a do-file, which do can run with arguments.",
-    **dict.fromkeys(("streg", "stintreg", "stpm2", "stpm3"), "stpm fits parametric survival models."),
+    **dict.fromkeys(("stpm2", "stpm3"), "stpm fits parametric survival models."),
     "stcrreg": "For cause-specific hazards, name one cause in stset's failure() and fit stcox.",
     **dict.fromkeys(("strate", "stptime"), "stsum gives the time at risk and the rate of events."),
     "ltable": "sts list gives the Kaplan–Meier table.",
@@ -55,7 +55,24 @@ class Registered:
 def all_commands() -> tuple[Registered, ...]:
     folders = ["engine.commands", *(f"{package}.commands" for package in estimator_packages())]
     modules = [module for folder in folders for module in _modules_in(folder)]
-    return tuple(Registered(module.SPEC, module.run) for module in modules if "SPEC" in vars(module))
+    commands = [module for module in modules if "SPEC" in vars(module)]
+    models = sorted((module.SPEC for module in commands if module.SPEC.fits), key=lambda spec: spec.order)
+    return tuple(Registered(_with_models(module.SPEC, models), module.run) for module in commands)
+
+
+def _with_models(spec: Command, models: Sequence[Command]) -> Command:
+    """The command, with the names of the models that have the capability that it asks for."""
+
+    def having(capability: type) -> list[Command]:
+        return [model for model in models if model.fits and issubclass(model.fits, capability)]
+
+    if spec.needs:
+        return replace(spec, after=tuple(model.name for model in having(spec.needs)))
+    if spec.suited_to:
+        # A command that takes its times from stset suits only the models that can.
+        suited = (model for model in having(spec.suited_to) if model.needs_stset or not spec.needs_stset)
+        return replace(spec, suits=tuple(model.name for model in suited))
+    return spec
 
 
 def estimator_packages() -> list[str]:

@@ -14,8 +14,7 @@ from engine.estimators.flexible.form import Form
 from engine.estimators.flexible.model import FlexibleModel
 from engine.estimators.interval_cox.event import EventDesign, EventFit
 from engine.estimators.interval_cox.model import IntervalModel
-from engine.inference.estimates import Estimates
-from engine.inference.fitted_model import FittedModel
+from engine.inference.estimates import Estimates, FittedModel
 from engine.inference.sample import Sample
 from engine.language.design import CategoricalVariable, Coefficient, Design, Part
 from engine.language.expression import Node

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from engine.estimators.interval_cox.model import IntervalModel
 from engine.inference.coefficient_table import inference_matrix
 from engine.inference.estimates import Estimates
 from engine.language.design import Coefficient
@@ -138,12 +137,10 @@ def effect_rows(
 def _section_titles(estimates: Estimates) -> dict[str, str]:
     model = estimates.model
     titles = {"main": "", "xb": ""}
-    for number, outcome in enumerate(model.outcomes()):
+    for outcome in model.outcomes():
         main, *timed = outcome.designs
         titles |= {c.equation: outcome.label for c in main.coefficients}
-        function = str(estimates.stored.get("texp", "_t"))
-        if isinstance(model, IntervalModel):
-            function = model.events[number].design.time_function.text
+        function = outcome.time_function
         change = f"hange per unit of {function.replace('_t', 'time')}"
         title = f"{outcome.label}: c{change}" if outcome.label else f"C{change}"
         titles |= {c.equation: title for design in timed for c in design.coefficients}

@@ -19,6 +19,7 @@ from engine.commands.shared.menus import REPORTS
 from engine.commands.shared.stored_models import CURRENT, TWO_MODELS, cautions_of, named_models
 from engine.errors import Code, UserError, listed
 from engine.estimation.display_options import LEVEL, NOHR, REPORTING, level_of
+from engine.inference.capabilities import LinearPredictor
 from engine.inference.estimates import Estimates
 from engine.language.call import Call
 from engine.language.data_fields import CoefficientNames
@@ -49,7 +50,7 @@ SPEC = Command(
     menu=REPORTS,
     order=11,
     needs_data=False,
-    suits=("stintcox", "stmgintcox", "stcox", "stpm"),
+    suited_to=LinearPredictor,
     options=[
         StoredModels("estimates", "Models", current=True, short="est", help="The current model if empty."),
         CSTAT,

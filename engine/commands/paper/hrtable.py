@@ -19,6 +19,7 @@ from engine.data.matrix import Matrix
 from engine.errors import Code, UserError, counted, listed
 from engine.estimation import few_clusters
 from engine.estimation.display_options import LEVEL, REPORTING, level_of
+from engine.inference.capabilities import SubjectCounts
 from engine.inference.cautions import briefly
 from engine.inference.estimates import Estimates
 from engine.inference.wald import wald_test
@@ -43,7 +44,7 @@ SPEC = Command(
     summary="Lists each covariate's subjects and events, and its hazard ratio alone and in the last model.",
     menu=REPORTS,
     order=10,
-    after=("stintcox", "stmgintcox", "stcox"),
+    needs=SubjectCounts,
     options=[
         Flag("overall", "Add one p-value for each covariate with three or more levels"),
         *TITLE_AND_EXPORT,

@@ -17,7 +17,6 @@ from engine.postestimation.curves.events import chosen_outcomes
 from engine.postestimation.curves.replication import Replication
 from engine.session import Session
 
-SURVIVAL_MODELS = ("stintcox", "stmgintcox", "stcox", "stpm")
 EVENT_OPTIONS = (
     Events("events", "Events", help="After stmgintcox: by value, label or position (#2). All by default."),
     EventsFlag("sepevents", "A separate graph for each event", short="sepev"),

@@ -42,7 +42,9 @@ def known_fits(session: Session) -> list[Estimates | None]:
 def known_repeats(session: Session) -> list[str]:
     """The variables within which some fit of these data has allowed a subject several rows."""
     fits = [fit for fit in known_fits(session) if fit and fit.sample.lineage == session.data.lineage]
-    names = (str(fit.stored.get(key, "")) for fit in fits for key in ("clustvar", "id"))
+    names = (
+        name for fit in fits for name in (str(fit.stored.get("clustvar", "")), fit.model.row_layout().subject)
+    )
     return [name for name in names if name in session.data]
 
 

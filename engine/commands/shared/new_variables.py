@@ -9,6 +9,7 @@ from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.data.missing import finite_or_missing
 from engine.errors import Code, UserError, counted, listed
+from engine.inference.capabilities import Predictions, require
 from engine.inference.estimates import Estimates
 from engine.inference.fitted_model import Prediction
 from engine.language.call import Call
@@ -26,7 +27,9 @@ NEW_VARIABLES = NewVariables(
 
 def run_predict(session: Session, call: Call) -> Result:
     estimates = session.estimates
-    return Result(add_predictions(session, call, estimates.model.predict(estimates, session.data, call)))
+    return Result(
+        add_predictions(session, call, require(estimates, Predictions).predict(estimates, session.data, call))
+    )
 
 
 def add_predictions(session: Session, call: Call, predictions: Sequence[Prediction]) -> Note:
@@ -54,11 +57,10 @@ def prediction_call(session: Session, options: str) -> Call:
     """`predict, options`, parsed. Only for functions of e(b) alone, to which the delta method applies."""
     name = next(name for name in (f"__prediction{i}" for i in count()) if name not in session.data)
     _, call = session.prepare(f"predict {name}, {options}")
-    statistic, stored = call["statistic"], session.estimates.stored
+    statistic = call["statistic"]
     if statistic == "stdp" or call.get("stdp"):
         raise UserError("stdp is itself a standard error, and depends on e(V) as well.", Code.WRONG_MODEL)
-    allowed = str(stored.get("marginsok", statistic)).split()
-    if statistic not in allowed or statistic in str(stored.get("marginsnotok", "")).split():
+    if not require(session.estimates, Predictions).depends_only_on_coefficients(statistic):
         raise UserError(
             f"{statistic} depends on more than the coefficients, so its standard error cannot be "
             "found by the delta method.",
@@ -72,7 +74,7 @@ def prediction_function(session: Session, options: str) -> Callable[[Estimates, 
     call = prediction_call(session, options)
 
     def predict(estimates: Estimates, data: Dataset) -> Prediction:
-        predictions = estimates.model.predict(estimates, data, call)
+        predictions = require(estimates, Predictions).predict(estimates, data, call)
         if len(predictions) != 1:
             raise UserError(
                 f"predict({options}) gives {len(predictions)} values for each row, and one is needed."

@@ -1,8 +1,7 @@
 """What stpm keeps of a fit."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from engine.base.arrays import Floats, Ints
 from engine.base.monitor import Monitor, NotEstimable
@@ -10,76 +9,81 @@ from engine.data.dataset import Dataset
 from engine.data.groups import group_by
 from engine.errors import Code, UserError
 from engine.estimators.flexible.form import Form
-from engine.estimators.flexible.prediction import predict_statistic
+from engine.estimators.flexible.prediction import RESIDUALS, predict_statistic
+from engine.estimators.flexible.responses import flexible_responses
 from engine.estimators.flexible.solver.fitting import fit
 from engine.estimators.flexible.subjects import Subjects
+from engine.inference.capabilities import Resampling
 from engine.inference.estimates import Estimates
-from engine.inference.fitted_model import (
-    FittedModel,
-    HazardCurve,
-    Outcome,
-    Pattern,
-    Prediction,
-    Refitting,
-    ResidualIntervals,
-)
+from engine.inference.fitted_model import Outcome, Prediction, Refitting
 from engine.language.binding import Arguments
-from engine.language.design import Coefficient
+from engine.language.design import Design
+from engine.postestimation.margins.response import MarginResponses, Response
+from engine.postestimation.parametric import ParametricModel, PartValues
+from engine.times.timing import Timing
 
 
 @dataclass(frozen=True, eq=False)
-class FlexibleModel(FittedModel):
+class FlexibleModel(ParametricModel, MarginResponses, Resampling):
     form: Form
     first_time: float
     last_time: float
 
+    varying_effect_advice = "See estat tvcplot."
+
     def outcomes(self) -> tuple[Outcome, ...]:
         form = self.form
-        return (Outcome((form.main, form.varying) if form.varying.coefficients else (form.main,)),)
+        designs = (form.main, form.varying) if form.varying.coefficients else (form.main,)
+        return (Outcome(designs, offset=form.offset),)
 
     def plain_equations(self) -> tuple[str, ...]:
         return (*self.form.spline_equations, "lntheta")
 
-    def weight_variable(self) -> str:
-        return self.form.timing.weight
+    def equations_served(self, design: Design) -> set[str]:
+        """The stratify() terms are in every equation of the spline."""
+        own, spline = super().equations_served(design), {*self.form.spline_equations}
+        return spline if own & spline else own
 
-    def has_ratio(self, coefficient: Coefficient) -> bool:
-        """Where the effect varies with time, the coefficient in xb is only a piece of it."""
-        varying = {frozenset(part.variable for part in c.parts) for c in self.form.varying.free}
-        own = frozenset(part.variable for part in coefficient.parts)
-        return coefficient.equation == "xb" and bool(own) and own not in varying
+    def fitted_timing(self) -> Timing:
+        return self.form.timing
+
+    def nesting_doubt(self, smaller: Estimates, larger: Estimates) -> str:
+        assert isinstance(smaller.model, FlexibleModel)
+        small, large = smaller.model.form, self.form
+        if small.scale != large.scale:
+            return "The models have different scales. The test holds only if they are nested."
+        if not _inner_knots(small) <= _inner_knots(large):
+            return (
+                "The larger model lacks some knots of the smaller, so they are not nested. "
+                "Compare them by AIC."
+            )
+        if large.theta is not None and small.theta != large.theta:
+            return "The models have different values of theta, so they are not nested. Compare them by AIC."
+        return ""
 
     def predict(self, estimates: Estimates, data: Dataset, options: Arguments) -> tuple[Prediction, ...]:
         return (predict_statistic(estimates, self.form, data, options),)
 
-    def plotted_times(self) -> Floats:
-        """Even steps, and more of them early on, where a curve in log time bends most."""
-        early = np.geomspace(max(self.first_time, self.last_time / 1e4), self.last_time, 100)[:-1]
-        return np.union1d(early, np.linspace(0, self.last_time, 301)[1:])
+    def depends_only_on_coefficients(self, statistic: str) -> bool:
+        return statistic not in RESIDUALS
 
-    def curves(
-        self, estimates: Estimates, data: Dataset, pattern: Pattern, outcome: int = 0
-    ) -> tuple[HazardCurve, ...]:
-        times = self.plotted_times()
-        profiles = self.form.imagined(lambda part: pattern(part, times), len(times))
+    def responses(
+        self, estimates: Estimates, data: Dataset, options: Arguments, times: Sequence[float]
+    ) -> list[Response]:
+        return flexible_responses(self.form, data, options, times)
+
+    def hazards_at(
+        self, estimates: Estimates, value_of: PartValues, times: Floats, offset: Floats | float = 0.0
+    ) -> tuple[Floats, Floats]:
+        profiles = self.form.imagined(value_of, len(times), offset)
         subjects = Subjects(self.form, estimates.b[estimates.free()], profiles)
-        cumulative, hazard = subjects.cumulative_hazard(times), subjects.hazard(times)
-        return (
-            HazardCurve(np.r_[0, times], np.r_[0, cumulative], self.last_time, hazard=np.r_[np.nan, hazard]),
-        )
+        return subjects.cumulative_hazard(times), subjects.hazard(times)
 
-    def covariate_rows(
-        self, estimates: Estimates, data: Dataset, outcome: int = 0
-    ) -> tuple[Ints, Floats | None]:
-        rows, weight = estimates.sample.locate(data), self.form.timing.weight
-        return rows, data.numbers(weight)[rows] if weight else None
-
-    def cox_snell(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> ResidualIntervals:
-        rows, weights = self.covariate_rows(estimates, data)
-        subjects = Subjects.observed(self.form, estimates.b[estimates.free()], data, rows)
-        spans = self.form.timing.spans(data, rows)
-        lower, upper, entry = map(subjects.cumulative_hazard, (spans.left, spans.right, spans.entry))
-        return ResidualIntervals(rows, lower, upper, entry if entry.any() else None, weights)
+    def cumulative_hazard_of(
+        self, estimates: Estimates, data: Dataset, rows: Ints
+    ) -> Callable[[Floats], Floats]:
+        """After spline(), the baseline is itself in the data."""
+        return Subjects.observed(self.form, estimates.b[estimates.free()], data, rows).cumulative_hazard
 
     def refitting(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> Refitting:
         rows = estimates.sample.locate(data)
@@ -97,3 +101,7 @@ class FlexibleModel(FittedModel):
 
         strata = group_by(data, (), rows).codes
         return Refitting(problem.left, problem.right, strata, None, subjects.cumulative_hazard, residuals)
+
+
+def _inner_knots(form: Form) -> set[float]:
+    return set(form.spline.knots[1:-1].tolist()) if form.spline else set()

@@ -12,9 +12,9 @@ from engine.estimators.flexible.at_option import covariate_values, number_or_var
 from engine.estimators.flexible.form import Form
 from engine.estimators.flexible.solver.scales import Scale, log_failure
 from engine.estimators.flexible.subjects import Subjects
-from engine.estimators.interval_cox.prediction import martingale_residuals
 from engine.inference.estimates import Estimates
 from engine.inference.fitted_model import Prediction
+from engine.inference.residuals import martingale_residuals
 from engine.language.binding import Arguments, blaming
 from engine.language.design import Coefficient
 from engine.postestimation.delta import jacobian, row_errors

@@ -15,9 +15,8 @@ from engine.estimators.flexible.prediction import STATISTICS
 from engine.estimators.flexible.subjects import Subjects
 from engine.inference.estimates import Estimates
 from engine.language.binding import Arguments
-from engine.postestimation.margins.response import Population, Response
+from engine.postestimation.margins.response import OWN_TIME, Population, Response
 
-OWN_TIME = "Each row is taken at its own time. To compare like with like, give time()."
 WITHOUT_TIME = "xb leaves out the stratify() terms, whose effects change with time."
 _NOT_HERE = {
     "at": "Set covariates with the at() of margins itself.",
@@ -58,7 +57,7 @@ def _response(name: str, form: Form, data: Dataset, options: Arguments) -> Respo
         return Response(label, 0, designs, lambda varied, who: statistic(subjects(varied, who), who.rows))
 
     if name == "xb":
-        remarks = (WITHOUT_TIME,) * bool(form.varying.free)
+        remarks = (WITHOUT_TIME,) if form.varying.free else ()
         return replace(response(STATISTICS[name], lambda s, _: s.index()), is_linear=True, remarks=remarks)
     if name == "centile":
         targets = prediction.centile_targets(options["centile"], data)

@@ -1,6 +1,6 @@
 """What stintcox and stmgintcox keep of a fit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,31 +11,62 @@ from engine.data.groups import group_by
 from engine.estimators.interval_cox.event import EventFit
 from engine.estimators.interval_cox.prediction import Predictor, hazard_at_ends
 from engine.estimators.interval_cox.resampling import interval_refitting
+from engine.estimators.interval_cox.responses import interval_responses
+from engine.inference.capabilities import (
+    CoxSnellResiduals,
+    Likelihood,
+    Resampling,
+    SeveralEvents,
+    StepCurves,
+    SubjectCounts,
+    TimeSpecificMeans,
+)
 from engine.inference.estimates import Estimates
 from engine.inference.fitted_model import (
-    FittedModel,
     HazardCurve,
+    LikelihoodKey,
     Outcome,
     Pattern,
     Prediction,
     Refitting,
     ResidualIntervals,
+    RowLayout,
+    SubjectRows,
 )
 from engine.language.binding import Arguments
 from engine.language.design import Part, part_values
 from engine.numerics.npmle import Problem
+from engine.numerics.thin_tail import Tail, interval_tail
+from engine.postestimation.margins.response import MarginResponses, Response
 from engine.times.intervals.layout import Layout, Records, mean_over_subjects, records_of
 
 
 @dataclass(frozen=True, eq=False)
-class IntervalModel(FittedModel):
+class IntervalModel(
+    StepCurves,
+    CoxSnellResiduals,
+    Resampling,
+    SubjectCounts,
+    MarginResponses,
+    Likelihood,
+    SeveralEvents,
+    TimeSpecificMeans,
+):
     layout: Layout
     events: tuple[EventFit, ...]
     event_variable: str = ""
 
     def outcomes(self) -> tuple[Outcome, ...]:
         time, rule = self.layout.time, self.layout.imputation
-        return tuple(replace(e.design.outcome, time_variable=time, imputation=rule) for e in self.events)
+        return tuple(
+            replace(
+                e.design.outcome,
+                time_function=e.design.time_function.text,
+                time_variable=time,
+                imputation=rule,
+            )
+            for e in self.events
+        )
 
     def equation_aliases(self) -> Mapping[str, str]:
         if not self.event_variable:
@@ -50,8 +81,51 @@ class IntervalModel(FittedModel):
             aliases |= {spelling: c.equation for c in design.main.coefficients[:1] for spelling in spellings}
         return aliases
 
+    def row_layout(self) -> RowLayout:
+        return RowLayout(self.layout.id, self.event_variable, self.layout.variables)
+
+    def event_row_ids(self, estimates: Estimates, outcome: int) -> Ints:
+        event = self.events[outcome]
+        return estimates.sample.row_ids[event.start : event.stop]
+
+    def likelihood_key(self) -> LikelihoodKey:
+        layout = self.layout
+        return LikelihoodKey(
+            "sum of interval Cox likelihoods" if self.event_variable else "interval Cox likelihood",
+            times=layout.interval or (layout.time,),
+            events=tuple(filter(None, [layout.status, self.event_variable])),
+            subjects=(layout.id,) if layout.id else (),
+            strata=tuple(dict.fromkeys(name for event in self.events for name in event.design.strata)),
+        )
+
+    def nesting_doubt(self, smaller: Estimates, larger: Estimates) -> str:
+        rule = smaller.stored.get("tvcovimpute")  # It is stored only if some covariate does change.
+        if rule and rule != larger.stored.get("tvcovimpute"):
+            return "The models fill in covariates between visits by different rules, so they are not nested."
+        return ""
+
     def predict(self, estimates: Estimates, data: Dataset, options: Arguments) -> tuple[Prediction, ...]:
         return Predictor(estimates, data, self.layout, self.events, self.event_variable).predict(options)
+
+    def responses(
+        self, estimates: Estimates, data: Dataset, options: Arguments, times: Sequence[float]
+    ) -> list[Response]:
+        return interval_responses(estimates, self.events, data, options, times)
+
+    def thin_tails(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> list[Tail | None]:
+        """The baseline is for a central subject, which is near enough for counting those at risk."""
+        event, records = self.events[outcome], self.records(estimates, data, outcome)
+        baseline, codes = event.fit.baseline, event.design.stratum_codes(data, records.last_rows)
+        tails = []
+        for stratum in range(len(event.last_times)):
+            own = slice(None) if codes is None else np.flatnonzero(codes == stratum)
+            tails.append(interval_tail(records.left[own], records.right[own], *baseline.steps(stratum)))
+        return tails
+
+    def subject_rows(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> SubjectRows:
+        visits = self.records(estimates, data, outcome)
+        found = np.isin(visits.rows, visits.last_rows[np.isfinite(visits.right)])
+        return SubjectRows(visits.rows, visits.subject, found.astype(float), np.ones(len(visits.left)))
 
     def curves(
         self, estimates: Estimates, data: Dataset, pattern: Pattern, outcome: int = 0

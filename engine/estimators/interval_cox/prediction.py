@@ -15,6 +15,7 @@ from engine.estimators.interval_cox.solver.prediction import cumulative_hazard, 
 from engine.inference.estimates import Estimates
 from engine.inference.fitted_model import Prediction
 from engine.inference.outcomes import outcome_named
+from engine.inference.residuals import martingale_residuals
 from engine.language.binding import Arguments, blaming
 from engine.language.design import Design
 from engine.numerics.npmle import Covariates, Fit, Problem
@@ -67,8 +68,7 @@ class Predictor:
         if statistic not in FROM_COEFFICIENTS:
             raise UserError("equation() can be used only with hr, xb or stdp. Use event().", field="equation")
         equation = self.estimates.equation_named(typed)
-        designs = (design for event in self.events for design in event.design.outcome.designs)
-        design = next(d for d in designs if d.coefficients and d.coefficients[0].equation == equation)
+        _, design = design_of_equation(self.estimates, equation)
         values = self._index_statistic(design.matrix(self.data), [design], statistic)
         return Prediction(values, f"{STATISTICS[statistic]}, equation {equation}")
 
@@ -124,19 +124,22 @@ class Predictor:
         return records.rows, hazards
 
 
+def design_of_equation(estimates: Estimates, equation: str) -> tuple[int, Design]:
+    """The place of the equation's event, and its design."""
+    return next(
+        (place, design)
+        for place, outcome in enumerate(estimates.model.outcomes())
+        for design in outcome.designs
+        if design.coefficients and design.coefficients[0].equation == equation
+    )
+
+
 def hazard_at_ends(fit: Fit, problem: Problem) -> tuple[Floats, Floats]:
     """Each subject's cumulative hazard at the lower and the upper end of the interval."""
     subjects = np.arange(len(problem.left))
     ends = np.concatenate([problem.left, problem.right])
     hazards = cumulative_hazard(fit, problem.covariates, np.tile(subjects, 2), ends, problem.strata)
     return hazards[: len(subjects)], hazards[len(subjects) :]
-
-
-def martingale_residuals(lower: Floats, upper: Floats) -> Floats:
-    """(S_l ln S_l - S_u ln S_u) / (S_l - S_u), written in hazards so that it holds in the limits too."""
-    with np.errstate(all="ignore"):
-        gap = upper - lower
-        return np.select([gap <= 0, np.isinf(gap)], [1.0, 0.0], gap / np.expm1(gap)) - lower
 
 
 def _baseline(fit: Fit, problem: Problem, records: Records, times: Floats, statistic: str) -> Floats:

@@ -96,9 +96,7 @@ def across_equations(
 
 
 def _served(estimates: Estimates, design: Design) -> list[str]:
-    """One design serves all the equations of a spline."""
-    own, plain = {c.equation for c in design.coefficients}, {*estimates.model.plain_equations()}
-    wanted = plain if own & plain else own
+    wanted = estimates.model.equations_served(design)
     return list(dict.fromkeys(c.equation for c in estimates.coefficients if c.parts and c.equation in wanted))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from engine.base.arrays import Mask
 from engine.data.dataset import Dataset
 from engine.data.groups import group_by
-from engine.estimators.interval_cox.model import IntervalModel
+from engine.inference.capabilities import SeveralEvents, require
 from engine.inference.estimates import Estimates
 from engine.inference.outcomes import event_title
 from engine.language.scanning import quote
@@ -25,13 +25,13 @@ class EventRows:
 def fit_of_several_events(fits: Iterable[Estimates | None], data: Dataset) -> Estimates | None:
     """The first that was fitted to these data, or to others that have several events a subject."""
     for fit in fits:
-        if not (fit and isinstance(model := fit.model, IntervalModel) and model.event_variable):
+        if not (fit and (layout := fit.model.row_layout()).event):
             continue
         if fit.sample.lineage == data.lineage:
             return fit
         # In other data, a variable of the same name may only say who had the event.
-        subject, event = model.layout.id, model.event_variable
-        is_laid_out_so = all(name in data for name in (event, *model.layout.variables))
+        subject, event = layout.subject, layout.event
+        is_laid_out_so = all(name in data for name in (event, *layout.variables))
         if is_laid_out_so and len(group_by(data, [subject, event])) > len(group_by(data, [subject])):
             return fit
     return None
@@ -39,16 +39,15 @@ def fit_of_several_events(fits: Iterable[Estimates | None], data: Dataset) -> Es
 
 def rows_by_event(fit: Estimates, data: Dataset, chosen: Mask) -> list[EventRows]:
     """Every event among the chosen rows, whether or not the fit had it."""
-    model = fit.model
-    assert isinstance(model, IntervalModel)
-    if (name := model.event_variable) not in data:
+    model = require(fit, SeveralEvents)
+    if (name := model.row_layout().event) not in data:
         events = [
             EventRows(
-                chosen & np.isin(data.row_ids, fit.sample.row_ids[event.start : event.stop]),
-                event_title(event.design.label),
-                event.design.value,
+                chosen & np.isin(data.row_ids, model.event_row_ids(fit, place)),
+                event_title(outcome.label),
+                outcome.value,
             )
-            for event in model.events
+            for place, outcome in enumerate(model.outcomes())
         ]
         return [event for event in events if event.rows.any()]
     column = data[name]

@@ -12,13 +12,13 @@ from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.data.missing import finite_or_missing
 from engine.errors import Code, UserError
+from engine.inference.capabilities import Resampling, StepCurves, SurvivalCurves, require
 from engine.inference.estimates import Estimates
 from engine.inference.fitted_model import Pattern
 from engine.inference.outcomes import event_title
 from engine.numerics.thin_tail import Tail
 from engine.output.figure import Axis, Panel, Series, SeriesKind
 from engine.postestimation.curves.bands import Curves, Limits, bootstrap_limits, delta_limits, read
-from engine.postestimation.curves.model_tails import falling_tails
 from engine.postestimation.curves.replication import Replication
 
 MOST_CURVES = 100
@@ -48,27 +48,32 @@ def curve_sets(
     replication: Replication | None = None,
 ) -> list[CurveSet]:
     """One for each stratum; with limits if there is a replication, which also gives their level."""
+    model = require(estimates, SurvivalCurves)
 
     def curves_of(fit: Estimates) -> Curves:
-        return [fit.model.curves(fit, data, pattern, outcome) for pattern in patterns]
+        return [model.curves(fit, data, pattern, outcome) for pattern in patterns]
 
     _check_count(len(patterns))
     curves = curves_of(estimates)
     _check_count(len(patterns) * len(curves[0]))
-    event = estimates.model.outcomes()[outcome].label
+    event = model.outcomes()[outcome].label
     readers = [reader_for(curve, request) for curve in curves[0]]
     sets = [
         CurveSet(event, curve.stratum, reader, reader.shown(hazards))
         for curve, reader, hazards in zip(curves[0], readers, read(curves, readers), strict=True)
     ]
-    if readers[0].is_step:
-        tails = falling_tails(estimates, data, outcome, curves[0])
-        sets = [replace(one, tail=tail) for one, tail in zip(sets, tails, strict=True)]
+    if readers[0].is_step and isinstance(model, StepCurves):
+        sets = [
+            replace(one, tail=tail) if tail and (curve.times > tail.after).any() else one
+            for one, curve, tail in zip(
+                sets, curves[0], model.thin_tails(estimates, data, outcome), strict=True
+            )
+        ]
     if replication is None:
         return sets
     if curves[0][0].hazard is not None:
         return _with_limits(sets, delta_limits(estimates, curves_of, readers, replication.level), 0, "")
-    refitting = estimates.model.refitting(estimates, data, outcome)
+    refitting = require(estimates, Resampling).refitting(estimates, data, outcome)
     limits, refits = bootstrap_limits(refitting, patterns, readers, replication)
     return _with_limits(sets, limits, refits, "subjects" if refitting.clusters is None else "clusters")
 

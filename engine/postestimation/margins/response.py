@@ -6,9 +6,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.base.arrays import Floats, Ints
+from engine.data.dataset import Dataset
+from engine.inference.capabilities import LinearPredictor, Predictions
 from engine.inference.estimates import Estimates
+from engine.language.binding import Arguments
 from engine.language.design import Design, Part, part_values
 from engine.postestimation.at_values import Covariates
+
+OWN_TIME = "Each row is taken at its own time. To compare like with like, give time()."
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,3 +69,15 @@ class Response:
     is_linear: bool = False  # In the coefficients.
     time: float | None = None
     remarks: tuple[str, ...] = ()
+
+
+class MarginResponses(LinearPredictor, Predictions):
+    """The capability of giving predictions as functions of covariates and coefficients."""
+
+    gives = "Margins"
+
+    def responses(
+        self, estimates: Estimates, data: Dataset, options: Arguments, times: Sequence[float]
+    ) -> list[Response]:
+        """For `predict, options`: one for each event and, if it changes with time, for each time."""
+        raise NotImplementedError

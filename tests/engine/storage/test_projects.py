@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from engine.errors import UserError
-from engine.inference.fitted_model import FittedModel
+from engine.inference.estimates import FittedModel
 from engine.output.text import as_text
 from engine.runtime.registry import all_commands
 from engine.session import Session

@@ -10,8 +10,9 @@ from engine.covariates.complete_rows import complete_rows
 from engine.curves.smooth_plot import smooth_series
 from engine.data.groups import group_by
 from engine.errors import Code, UserError, name_rows
-from engine.estimators.interval_cox.prediction import martingale_residuals
+from engine.inference.capabilities import CoxSnellResiduals, require
 from engine.inference.outcomes import event_title
+from engine.inference.residuals import martingale_residuals
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import Command
@@ -27,7 +28,7 @@ SPEC = Command(
     summary="Plots the martingale residuals of the last model against a variable, with a lowess smooth.",
     menu=DIAGNOSTICS,
     order=11,
-    after=shared.SURVIVAL_MODELS,
+    needs=CoxSnellResiduals,
     arguments=[
         Variable("variable", "Variable", help="It need not be in the model.", kind="numeric", required=True)
     ],
@@ -80,7 +81,10 @@ def run(session: Session, call: Call) -> Result:
 
 def _panel(session: Session, call: Call, k: int) -> tuple[Panel, Note | None]:
     estimates, data = session.estimates, session.data
-    column, found = data[call["variable"]], estimates.model.cox_snell(estimates, data, k)
+    column, found = (
+        data[call["variable"]],
+        require(estimates, CoxSnellResiduals).cox_snell(estimates, data, k),
+    )
     residuals = np.full(len(data), np.nan)
     residuals[found.rows] = martingale_residuals(*since_entry(found))
     rows, note = complete_rows(data, np.isfinite(residuals), [column.name])
@@ -103,7 +107,7 @@ def _panel(session: Session, call: Call, k: int) -> tuple[Panel, Note | None]:
 def _reading(session: Session, name: str, usual: str) -> Note:
     """How to read the plot; or a warning, if a subject's last value depends on when the event came."""
     estimates, data = session.estimates, session.data
-    subject = estimates.stored.get("id") or data.characteristics.get("st_id")
+    subject = estimates.model.row_layout().subject or data.characteristics.get("st_id")
     if isinstance(subject, str) and subject in data:
         for k in range(len(estimates.model.outcomes())):
             rows, _ = estimates.model.covariate_rows(estimates, data, k)

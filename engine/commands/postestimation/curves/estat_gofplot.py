@@ -15,6 +15,7 @@ from engine.data.dataset import Dataset
 from engine.data.groups import group_by
 from engine.data.writers import write_dataset
 from engine.errors import UserError
+from engine.inference.capabilities import CoxSnellResiduals, Resampling, require
 from engine.language.call import Call
 from engine.language.fields import Flag, OneOf
 from engine.language.spec import Command
@@ -33,7 +34,7 @@ SPEC = Command(
     summary="Plots the cumulative hazard of the Cox–Snell residuals, which should follow the diagonal.",
     menu=DIAGNOSTICS,
     order=10,
-    after=shared.SURVIVAL_MODELS,
+    needs=CoxSnellResiduals,
     options=[
         Variable("by", "A curve for each value of", kind="grouping", excludes=("stratify",)),
         Flag("stratify", "A curve for each stratum of the model", short="strat"),
@@ -111,7 +112,8 @@ def _event(
     session: Session, call: Call, k: int, replication: Replication | None, notes: list[Note | None]
 ) -> EventResiduals:
     estimates, data = session.estimates, session.data
-    outcome, residuals = estimates.model.outcomes()[k], estimates.model.cox_snell(estimates, data, k)
+    model = require(estimates, CoxSnellResiduals)
+    outcome, residuals = model.outcomes()[k], model.cox_snell(estimates, data, k)
     if call["stratify"] and not outcome.strata:
         raise UserError("stratify needs a model that was fitted with strata(). Use by().", field="stratify")
     names = outcome.strata if call["stratify"] else (call["by"],) if call["by"] else ()
@@ -128,7 +130,7 @@ def _event(
     event = EventResiduals(outcome.label, labels, curves, estimator)
     if replication:
         event = goodness.with_envelopes(
-            event, codes, estimates.model.refitting(estimates, data, k), replication
+            event, codes, require(estimates, Resampling).refitting(estimates, data, k), replication
         )
         notes.append(shared.lost_refits(replication, event.refits, outcome.label))
     return event

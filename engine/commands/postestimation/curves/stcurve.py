@@ -12,6 +12,7 @@ from engine.curves.functions import Request
 from engine.curves.time_axis import model_time_title, timed_panel
 from engine.data.writers import write_dataset
 from engine.errors import Code, UserError, listed, suggest
+from engine.inference.capabilities import SurvivalCurves, TimeSpecificMeans, require
 from engine.inference.outcomes import event_title
 from engine.language.binding import blaming
 from engine.language.call import Call
@@ -21,6 +22,7 @@ from engine.language.spec import Command
 from engine.output.figure import Figure
 from engine.output.result import Block, Methods, Note, Result
 from engine.postestimation.at_values import Covariates, Setting, parse_at
+from engine.postestimation.comparison import likelihood_key
 from engine.postestimation.curves import patterns
 from engine.postestimation.curves.model_curves import CurveSet, as_dataset, curve_sets, panels_of
 from engine.postestimation.curves.replication import Replication
@@ -40,7 +42,7 @@ SPEC = Command(
     summary="Plots the survivor, failure, cumulative hazard or hazard function of the last model.",
     menu=PREDICTIONS,
     order=10,
-    after=shared.SURVIVAL_MODELS,
+    needs=SurvivalCurves,
     options=[
         OneOf(
             "function",
@@ -160,7 +162,7 @@ def _request(session: Session, call: Call) -> Request:
     span = call["range"]
     if span and span[0] >= span[1]:
         raise UserError("In range(): the first time must be below the second.", field="range")
-    if call["alpha1"] and not isinstance(session.estimates.e("shared"), str):
+    if call["alpha1"] and not likelihood_key(session.estimates).frailties:
         raise UserError("alpha1 is for a model with a shared frailty.", field="alpha1")
     return Request(call["function"], span, call["kernel"], call["width"], not call["noboundary"], call["ci"])
 
@@ -168,7 +170,7 @@ def _request(session: Session, call: Call) -> Request:
 def _profiles(
     session: Session, call: Call, k: int, settings: Sequence[Setting], overall: Covariates
 ) -> tuple[Covariates, list[patterns.Profile]]:
-    estimates, data, model = session.estimates, session.data, session.estimates.model
+    estimates, data, model = session.estimates, session.data, require(session.estimates, SurvivalCurves)
     outcome = model.outcomes()[k]
     for name in ("attmeans", "atframe"):
         if call[name] and not outcome.time_variable:
@@ -185,7 +187,7 @@ def _profiles(
         with blaming("atframe", "atframe()"):
             _check_frame(session, name, settings, overall)
             path = patterns.path_from(session.state.frames[name], name, outcome)
-    means = model.time_means(estimates, data, k) if call["attmeans"] else None
+    means = require(estimates, TimeSpecificMeans).time_means(estimates, data, k) if call["attmeans"] else None
     return covariates, [patterns.profile_of(setting, covariates, path, means) for setting in settings]
 
 

@@ -6,6 +6,7 @@ from engine.commands.shared.examples import EXAMPLE_FIT
 from engine.commands.shared.menus import DIAGNOSTICS
 from engine.errors import Code, UserError
 from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
+from engine.inference.capabilities import LinearPredictor
 from engine.inference.coefficient_table import coefficient_table
 from engine.inference.estimates import Estimates, standard_errors
 from engine.inference.wald import wald_test
@@ -40,7 +41,7 @@ SPEC = Command(
     summary="Tests whether the square of the linear prediction adds anything, which it should not.",
     menu=DIAGNOSTICS,
     order=40,
-    after=("stintcox", "stmgintcox", "stcox", "stpm"),
+    needs=LinearPredictor,
     options=[LEVEL, *COLUMN_FORMATS, Flag("nolog", "Hide the iteration log, as is done anyway", hidden=True)],
     if_in=True,
     help="""

@@ -11,6 +11,7 @@ from engine.commands.shared.new_variables import prediction_call
 from engine.data.dataset import Dataset
 from engine.data.groups import Groups, group_by
 from engine.errors import Code, UserError
+from engine.inference.capabilities import StepCurves, require
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.design import Design, Part
@@ -28,8 +29,7 @@ from engine.postestimation.contrasts.terms import (
 )
 from engine.postestimation.margins.expression import expression_response
 from engine.postestimation.margins.grid import Request
-from engine.postestimation.margins.response import Response
-from engine.postestimation.margins.responses import responses_of
+from engine.postestimation.margins.response import MarginResponses, Response
 from engine.session import Session
 
 FOR_DIFFERENCES = "For differences between levels use dydx(), or add post and then use lincom."
@@ -102,7 +102,7 @@ def _responses(session: Session, call: Call) -> list[Response]:
 
 def _predicted(session: Session, call: Call, options: str) -> list[Response]:
     estimates, field = session.estimates, "expression" if call["expression"] else "predict"
-    if estimates.command != "stpm" and re.match(_NEEDS_BASELINE, options):
+    if isinstance(estimates.model, StepCurves) and re.match(_NEEDS_BASELINE, options):
         raise UserError(
             f"After a Cox model, predict({options}) rests on the baseline hazard, whose uncertainty the "
             "delta method would leave out. Use stcurve, or fit stpm.",
@@ -112,7 +112,7 @@ def _predicted(session: Session, call: Call, options: str) -> list[Response]:
         )
     with blaming(field, f"predict({options})"):
         parsed = prediction_call(session, options)
-    return responses_of(estimates, session.data, parsed, call["time"] or ())
+    return require(estimates, MarginResponses).responses(estimates, session.data, parsed, call["time"] or ())
 
 
 def _of_expression(session: Session, call: Call) -> list[Response]:

@@ -68,7 +68,8 @@ def _columns(
         yield name, data[name].caption, data.numbers(name)[rows]
     for design in () if names else (d for outcome in estimates.model.outcomes() for d in outcome.designs):
         for coefficient, values in zip(design.free, design.matrix(data, rows).T, strict=True):
-            yield coefficient.name, coefficient.caption, values
+            if coefficient.parts:
+                yield coefficient.name, coefficient.caption, values
 
 
 def _summary(values: Floats, weights: Floats | None, weights_are_counts: bool) -> tuple[float, ...]:

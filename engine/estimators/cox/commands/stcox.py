@@ -24,7 +24,7 @@ from engine.estimators.cox.commands._fit_predictions import (
     line_of_fit,
 )
 from engine.estimators.cox.estimation import TIES, Request, estimate
-from engine.estimators.cox.model import cox_model
+from engine.estimators.cox.model import CoxModel, cox_model
 from engine.estimators.cox.report import report, with_header
 from engine.estimators.cox.solver import Settings
 from engine.inference.cautions import keeping_warnings
@@ -45,6 +45,7 @@ SPEC = Command(
     "stcox",
     title="Cox proportional hazards model",
     summary="Fits a Cox model when the time of each event is known.",
+    fits=CoxModel,
     menu=REGRESSION_MODELS,
     order=20,
     needs_stset=True,

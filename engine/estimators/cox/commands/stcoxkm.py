@@ -7,6 +7,7 @@ from engine.curves.time_axis import timed
 from engine.errors import UserError
 from engine.estimators.cox.estimation import TIES, UNWEIGHTED_TIES
 from engine.estimators.cox.group_curves import StGroups
+from engine.inference.capabilities import LinearPredictor
 from engine.inference.cautions import with_cautions
 from engine.language.call import Call
 from engine.language.fields import Choice, Flag
@@ -25,7 +26,7 @@ SPEC = Command(
     menu=DIAGNOSTICS,
     order=33,
     needs_stset=True,
-    suits=("stcox", "stpm"),
+    suited_to=LinearPredictor,
     if_in=True,
     options=[
         Variable("by", "Groups", kind="grouping", required=True),

@@ -8,6 +8,7 @@ from engine.commands.shared.hazard_plot_options import (
 from engine.commands.shared.menus import DIAGNOSTICS
 from engine.commands.shared.st_options import GBSG, NOSHOW, PLOT_STYLES
 from engine.estimators.cox.group_curves import StGroups
+from engine.inference.capabilities import LinearPredictor
 from engine.language.call import Call
 from engine.language.expansion import expand_terms
 from engine.language.spec import Command
@@ -24,7 +25,7 @@ SPEC = Command(
     menu=DIAGNOSTICS,
     order=32,
     needs_stset=True,
-    suits=("stcox", "stpm"),
+    suited_to=LinearPredictor,
     if_in=True,
     options=[*LOG_LOG_OPTIONS, NOSHOW, *GRAPH_OPTIONS],
     help="""

@@ -20,6 +20,7 @@ from engine.estimators.flexible.commands import _options as options
 from engine.estimators.flexible.commands._options import MODEL, MORE
 from engine.estimators.flexible.estimation import Request, estimate
 from engine.estimators.flexible.knots import KnotRule
+from engine.estimators.flexible.model import FlexibleModel
 from engine.estimators.flexible.report import form_of, report, with_header
 from engine.estimators.flexible.solver.fitting import NEWTON
 from engine.inference.cautions import keeping_warnings
@@ -58,6 +59,7 @@ SPEC = Command(
     "stpm",
     title="Flexible parametric (Royston–Parmar) model",
     summary="Fits a survival model whose baseline is a smooth spline in log time.",
+    fits=FlexibleModel,
     menu=REGRESSION_MODELS,
     order=30,
     needs_stset=options.DECLARED,

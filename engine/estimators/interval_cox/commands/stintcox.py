@@ -15,6 +15,7 @@ from engine.commands.shared.model_options import (
 from engine.covariates.time_function import TIME, TimeFunction
 from engine.estimators.interval_cox.commands import _options as options
 from engine.estimators.interval_cox.commands._handling import fit, replay
+from engine.estimators.interval_cox.model import IntervalModel
 from engine.estimators.interval_cox.preparation import EventRequest
 from engine.language.call import Call
 from engine.language.fields import When
@@ -34,6 +35,7 @@ SPEC = Command(
     "stintcox",
     title="Interval-censored Cox PH model",
     summary="Fits a Cox model when each event is known only to lie between two visits.",
+    fits=IntervalModel,
     menu=REGRESSION_MODELS,
     order=10,
     arguments=[Terms("covariates", "Covariates", tab=MODEL)],

@@ -19,6 +19,7 @@ from engine.data.groups import group_by
 from engine.errors import Code, UserError
 from engine.estimators.interval_cox.commands import _options as options
 from engine.estimators.interval_cox.commands._handling import fit, replay
+from engine.estimators.interval_cox.model import IntervalModel
 from engine.estimators.interval_cox.preparation import EventRequest, equation_name
 from engine.inference.fitted_model import Outcome
 from engine.inference.outcomes import outcome_named
@@ -38,6 +39,7 @@ SPEC = Command(
     "stmgintcox",
     title="Interval-censored Cox PH model for several events",
     summary="Fits an interval-censored Cox model to each of several events that the same subjects can have.",
+    fits=IntervalModel,
     menu=REGRESSION_MODELS,
     order=11,
     arguments=[EventTerms("covariates", "Covariates", tab=MODEL)],

@@ -7,8 +7,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from engine.base.monitor import SILENT, NotEstimable
 from engine.curves.functions import Request, step_values
 from engine.errors import UserError
+from engine.inference.capabilities import SurvivalCurves
 from engine.inference.estimates import Estimates
-from engine.inference.fitted_model import FittedModel, HazardCurve, Outcome
+from engine.inference.fitted_model import HazardCurve, Outcome
 from engine.inference.sample import Sample
 from engine.postestimation.curves.bands import resampler
 from engine.postestimation.curves.model_curves import curve_sets
@@ -82,7 +83,7 @@ def test_too_many_failed_refits_give_no_band():
 
 
 @dataclass(frozen=True, eq=False)
-class Weibull(FittedModel):
+class Weibull(SurvivalCurves):
     def outcomes(self):
         return (Outcome(()),)
 

@@ -85,7 +85,7 @@ def test_dtable_says_when_its_rows_are_not_subjects(shown):
     [
         ("sts lits", "no command sts lits. There are sts generate"),
         ("est query", "no command est query. There are estimates clear"),
-        ("streg age, distribution(weibull)", "stpm fits parametric"),
+        ("stpm2 age, df(3)", "stpm fits parametric"),
         ("sts list, na failure", "exclude each other"),
         ("sts graph, by(hormon) risktable(, order(2 1))", "each of 1 to 2 in turn"),
         ("sts graph, risktable(0 1, failevents)", "failevents is not available"),

@@ -1,0 +1,87 @@
+"""What a model with a smooth baseline gets from its hazard and cumulative hazard alone."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from engine.base.arrays import Floats, Ints
+from engine.data.dataset import Dataset
+from engine.inference.capabilities import CoxSnellResiduals, Likelihood, SurvivalCurves
+from engine.inference.estimates import Estimates
+from engine.inference.fitted_model import HazardCurve, LikelihoodKey, Pattern, ResidualIntervals
+from engine.language.design import Part
+from engine.postestimation.at_values import Covariates
+from engine.postestimation.margins.response import Population
+from engine.times.timing import Timing
+
+PartValues = Callable[[Part], float | Floats]  # A number, or one for each of some subjects.
+
+
+class ParametricModel(SurvivalCurves, CoxSnellResiduals, Likelihood):
+    """A full likelihood of log time: an exact time adds the log of its density, plus ln t.
+
+    A subclass gives `outcomes`, `fitted_timing` and `hazards_at`, and has these two fields.
+    """
+
+    first_time: float
+    last_time: float
+
+    def fitted_timing(self) -> Timing:
+        raise NotImplementedError
+
+    def hazards_at(
+        self, estimates: Estimates, value_of: PartValues, times: Floats, offset: Floats | float = 0.0
+    ) -> tuple[Floats, Floats]:
+        """The cumulative hazard and the hazard of one subject for each time, which is positive and finite."""
+        raise NotImplementedError
+
+    def cumulative_hazard_of(
+        self, estimates: Estimates, data: Dataset, rows: Ints
+    ) -> Callable[[Floats], Floats]:
+        """The fitted cumulative hazard of these rows, as a function of one time for each."""
+        (outcome,) = self.outcomes()
+        observed = Population(Covariates(outcome.designs, data, rows))
+        offset = data.numbers(outcome.offset)[rows] if outcome.offset else 0.0
+
+        def cumulative(times: Floats) -> Floats:
+            inside = (times > 0) & np.isfinite(times)
+            found, _ = self.hazards_at(estimates, observed.value_of, np.where(inside, times, 1.0), offset)
+            return np.where(inside, found, times)  # It is zero at time zero, and infinite at infinity.
+
+        return cumulative
+
+    def weight_variable(self) -> str:
+        return self.fitted_timing().weight
+
+    def likelihood_key(self) -> LikelihoodKey:
+        timing = self.fitted_timing()
+        return LikelihoodKey(
+            "full likelihood of log time",
+            times=timing.interval or (*timing.time_variables, "_t0"),
+            events=() if timing.interval else ("_d",),
+            weight_kind=timing.weight_kind,
+        )
+
+    def plotted_times(self) -> Floats:
+        """Even steps, and more of them early on, where a curve in log time bends most."""
+        early = np.geomspace(max(self.first_time, self.last_time / 1e4), self.last_time, 100)[:-1]
+        return np.union1d(early, np.linspace(0, self.last_time, 301)[1:])
+
+    def curves(
+        self, estimates: Estimates, data: Dataset, pattern: Pattern, outcome: int = 0
+    ) -> tuple[HazardCurve, ...]:
+        """For an offset of zero."""
+        times = self.plotted_times()
+        cumulative, hazard = self.hazards_at(estimates, lambda part: pattern(part, times), times)
+        return (
+            HazardCurve(np.r_[0, times], np.r_[0, cumulative], self.last_time, hazard=np.r_[np.nan, hazard]),
+        )
+
+    def cox_snell(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> ResidualIntervals:
+        rows, weights = self.covariate_rows(estimates, data)
+        spans, cumulative = (
+            self.fitted_timing().spans(data, rows),
+            self.cumulative_hazard_of(estimates, data, rows),
+        )
+        lower, upper, entry = map(cumulative, (spans.left, spans.right, spans.entry))
+        return ResidualIntervals(rows, lower, upper, entry if entry.any() else None, weights)

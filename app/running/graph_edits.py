@@ -1,9 +1,8 @@
 """An edit in the graph pane, as options of the command that drew the graph. History then reproduces it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from engine.commands.shared.graph_options import GRAPH_OPTIONS
 from engine.errors import UserError
 from engine.language.binding import Nested
 from engine.language.scanning import quote
@@ -13,7 +12,6 @@ from engine.output.result import Entry
 from engine.runtime.registry import find_command
 from engine.session import Session
 
-_NESTED = {field.name: field for field in GRAPH_OPTIONS if isinstance(field, Nested)}
 _CLOCK = {"top": 12, "right": 3, "bottom": 6}
 _CORNERS = {"top right": 1, "bottom right": 5, "bottom left": 7, "top left": 11}
 
@@ -49,8 +47,9 @@ def edited_line(entry: Entry, before: Figure, after: Figure) -> str:
             return ""
         texts = split_command(command.spec, text)
         _note_words(texts, before, after)
-        _note_axes(texts, before, after)
-        _note_legend(texts, before, after)
+        nested = {field.name: field for field in command.spec.options if isinstance(field, Nested)}
+        _note_axes(texts, nested, before, after)
+        _note_legend(texts, nested, before, after)
         return compose_command(command.spec, texts)
     except UserError:
         return ""
@@ -66,14 +65,14 @@ def _note_words(texts: Texts, before: Figure, after: Figure) -> None:
         texts["name"] = after.name
 
 
-def _note_axes(texts: Texts, before: Figure, after: Figure) -> None:
+def _note_axes(texts: Texts, nested: Mapping[str, Nested], before: Figure, after: Figure) -> None:
     for name in "xy":
         old, new = getattr(before.panels[0], name), getattr(after.panels[0], name)
         if old.label != new.label:
             texts[f"{name}title"] = _title(new.label)
         if old.limits != new.limits:
             low, high = new.limits or _fitted_range(after, name)
-            _change(texts, f"{name}scale", {"range": f"{low:.10g} {high:.10g}"})
+            _change(texts, nested[f"{name}scale"], {"range": f"{low:.10g} {high:.10g}"})
 
 
 def _fitted_range(figure: Figure, axis: str) -> tuple[float, float]:
@@ -84,20 +83,19 @@ def _fitted_range(figure: Figure, axis: str) -> tuple[float, float]:
     return min(ends), max(ends)
 
 
-def _note_legend(texts: Texts, before: Figure, after: Figure) -> None:
+def _note_legend(texts: Texts, nested: Mapping[str, Nested], before: Figure, after: Figure) -> None:
     if (place := after.legend) != before.legend:
         position = str((_CLOCK | _CORNERS).get(place, ""))
         ring = "0" if place in _CORNERS else ""
         _change(
             texts,
-            "legend",
+            nested["legend"],
             {"off": place == "off", "on": place == "auto", "position": position, "ring": ring},
         )
 
 
-def _change(texts: Texts, option: str, parts: Texts) -> None:
-    field = _NESTED[option]
-    texts[option] = field.compose(field.split(str(texts.get(option, ""))) | parts)
+def _change(texts: Texts, field: Nested, parts: Texts) -> None:
+    texts[field.name] = field.compose(field.split(str(texts.get(field.name, ""))) | parts)
 
 
 def _title(text: str) -> str:

@@ -20,22 +20,26 @@ LEVEL = Number(
 )
 NOHR = Flag("nohr", "Report coefficients, not hazard ratios", tab=REPORTING)
 NOHEADER = Flag("noheader", "Leave out the figures above the table", short="nohead", tab=REPORTING)
-COEFLEGEND = Flag("coeflegend", "Show how to name each coefficient in an expression", hidden=True)
+COEFLEGEND = Flag(
+    "coeflegend", "Show how to name each coefficient in an expression", short="coefl", hidden=True
+)
 VSQUISH = Flag("vsquish", "No blank rows between terms", hidden=True)
 
 COLUMN_FORMATS = (
     Flag("noci", "Leave out confidence intervals", tab=REPORTING),
-    Flag("nopvalues", "Leave out test statistics and p-values", tab=REPORTING),
+    Flag("nopvalues", "Leave out test statistics and p-values", short="nopv", tab=REPORTING),
     DisplayFormat("cformat", "Format of estimates", help="Such as %9.2f for two decimals.", tab=REPORTING),
     DisplayFormat("pformat", "Format of p-values", help="Such as %6.4f for four decimals.", tab=REPORTING),
     DisplayFormat("sformat", "Format of test statistics", tab=REPORTING),
 )
 DISPLAY_OPTIONS = (
     Flag("baselevels", "Give each reference level a row", short="base", tab=REPORTING),
-    Flag("allbaselevels", "Give the reference cells of interactions rows too", tab=REPORTING),
-    Flag("noomitted", "Leave out terms omitted for collinearity", tab=REPORTING),
-    Flag("noemptycells", "Leave out empty cells of interactions", tab=REPORTING),
-    Flag("nofvlabel", "Show names and codes, not labels", tab=REPORTING),
+    Flag(
+        "allbaselevels", "Give the reference cells of interactions rows too", short="allbase", tab=REPORTING
+    ),
+    Flag("noomitted", "Leave out terms omitted for collinearity", short="noomit", tab=REPORTING),
+    Flag("noemptycells", "Leave out empty cells of interactions", short="noempty", tab=REPORTING),
+    Flag("nofvlabel", "Show names and codes, not labels", short="nofvlab", tab=REPORTING),
     *COLUMN_FORMATS,
     Number("fvwrap", "Lines that a level's label may take", whole=True, hidden=True),
     Choice("fvwrapon", "Where labels break", {"word": "Between words", "width": "Anywhere"}, hidden=True),

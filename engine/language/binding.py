@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Self
 
 from engine.data.dataset import Dataset
 from engine.errors import UserError
-from engine.language.fields import Field, Flag, OneOf, Switch
+from engine.language.fields import Field, Flag, OneOf, Switch, Vocabulary
 from engine.language.scanning import partition
 from engine.language.syntax import (
     Texts,
@@ -38,17 +38,28 @@ class Arguments:
 
 
 @dataclass(frozen=True)
-class Nested(Field):
+class Nested(Vocabulary):
     """An option with arguments and options of its own: vce(cluster id, post). The value is an Arguments."""
 
     _: KW_ONLY
     arguments: Sequence[Field] = ()
     options: Sequence[Field] = ()
+    refused: Mapping[str, str] | None = None  # Stata's options that we lack, with the reason.
+
+    def within(self, scope: str) -> Self:
+        return self.scoped(f"{scope}/{self.keyword}")
+
+    def scoped(self, scope: str) -> Self:
+        """Call this on options that a handler parses itself, since no Command does it for them."""
+        arguments = tuple(field.within(scope) for field in self.arguments)
+        options = tuple(field.within(scope) for field in self.options)
+        return replace(self, scope=scope, arguments=arguments, options=options)
 
     def split(self, text: str) -> Texts:
         # With no arguments, as in legend(off), the options need no comma.
         main, options = partition(text, ",") if self.arguments else ("", text)
-        return split_arguments(self.arguments, main) | split_options(self.options, options or "")
+        texts = split_arguments(self.arguments, main)
+        return texts | split_options(self.options, options or "", self.refused, self.scope)
 
     def compose(self, texts: Mapping[str, Typed]) -> str:
         main, options = compose_arguments(self.arguments, texts), compose_options(self.options, texts)

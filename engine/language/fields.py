@@ -5,14 +5,15 @@ A command may subclass any of them; a dialog then uses the widget of the nearest
 
 import re
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 from engine.base.files import is_file, path_from
 from engine.data.dataset import Dataset
 from engine.data.formats import parse_format
 from engine.errors import UserError, listed, suggest
+from engine.language.abbreviations import resolve_abbreviation
 from engine.language.expression import Node, parse_expression
 from engine.language.numlist import parse_number, parse_numlist
 from engine.language.scanning import unquote
@@ -37,7 +38,7 @@ class Field:
     default: Any = None  # The value when nothing is typed. Dialogs show it and do not write it.
     preset: str = ""  # Text that a new dialog starts with, and does write.
     required: bool = False  # While it is enabled.
-    short: str = ""  # An abbreviation that wins over other options'. Any unambiguous one works too.
+    short: str = ""  # The shortest abbreviation. Without one, a new option is typed in full.
     aliases: tuple[str, ...] = ()
     word: str = ""  # The option as typed, where that differs from `name`.
     tab: str = ""  # The dialog's first tab if empty.
@@ -58,8 +59,23 @@ class Field:
     def keyword(self) -> str:
         return self.word or self.name
 
+    def within(self, scope: str) -> Self:
+        """The field as part of a command or an option. Only a Vocabulary needs to know which."""
+        return self
+
     def parse(self, text: str, data: Dataset) -> Any:
         return text
+
+
+@dataclass(frozen=True)
+class Vocabulary(Field):
+    """A field with words of its own, which may be abbreviated: choices, or options."""
+
+    _: KW_ONLY
+    scope: str = field(default="", compare=False)  # Finds its released spellings. The Command sets it.
+
+    def within(self, scope: str) -> Self:
+        return replace(self, scope=f"{scope}/{self.keyword}")
 
 
 @dataclass(frozen=True)
@@ -98,19 +114,20 @@ class Flag(Field):
 
 
 @dataclass(frozen=True)
-class Choice(Field):
+class Choice(Vocabulary):
     """One of some words, as in ties(efron). `choices` maps each word to its label."""
 
     choices: Mapping[str, str]
     _: KW_ONLY
-    shorts: Mapping[str, str] | None = None  # For a word, an abbreviation that wins over the others'.
+    shorts: Mapping[str, str] | None = None  # For a word, its shortest abbreviation.
     unchosen: str = "Automatic"  # What a dialog calls leaving it out, where there is no default.
     hides: bool = False  # A dialog hides the fields that it disables.
 
     one_word = True
 
     def parse(self, text: str, data: Dataset) -> str:
-        word = resolve_abbreviation(text, {word: (self.shorts or {}).get(word, "") for word in self.choices})
+        shorts = {word: (self.shorts or {}).get(word, "") for word in self.choices}
+        word = resolve_abbreviation(text, shorts, self.scope)
         if word is None:
             known = listed(list(self.choices), "or")
             raise UserError(f"{text} is not a choice here. Use {known}.{suggest(text, self.choices)}")
@@ -215,16 +232,3 @@ class File(Field):
         ):
             return path
         return path.with_name(path.name + usual)
-
-
-def resolve_abbreviation(typed: str, shorts: Mapping[str, str]) -> str | None:
-    """The word that `typed` stands for. `shorts` maps each word to its declared abbreviation, or to ""."""
-    if typed in shorts:
-        return typed
-    starting = [word for word in shorts if typed and word.startswith(typed)]
-    declared = [word for word in starting if shorts[word] and typed.startswith(shorts[word])]
-    if declared:
-        return max(declared, key=lambda word: len(shorts[word]))
-    if len(starting) > 1:
-        raise UserError(f"{typed} could mean {listed(starting, 'or')}. Type more of the word.")
-    return starting[0] if starting else None

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
+from engine.language.abbreviations import command_scope
 from engine.language.fields import Field, When
 
 ANY_MODEL = ("*",)
@@ -41,6 +42,16 @@ class Command:
     examples: Sequence[str] = ()  # Lines that run in order, from an empty session.
     stores: Mapping[str, str] = field(default_factory=dict)  # Such as {"r(N)": "number of rows"}.
     refused: Mapping[str, str] = field(default_factory=dict)  # Stata options that we lack, with the reason.
+
+    def __post_init__(self) -> None:
+        # Commands share fields, and the released abbreviations of a field's words differ by command.
+        scope = self.scope
+        for part in ("arguments", "options"):
+            object.__setattr__(self, part, tuple(own.within(scope) for own in getattr(self, part)))
+
+    @property
+    def scope(self) -> str:
+        return command_scope(self.name, self.after)
 
     @property
     def fields(self) -> tuple[Field, ...]:

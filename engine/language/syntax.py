@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 
 from engine.errors import UserError, suggest
-from engine.language.fields import Field, Flag, OneOf, Switch, resolve_abbreviation
+from engine.language.abbreviations import released_spellings, resolve_abbreviation
+from engine.language.fields import Field, Flag, OneOf, Switch
 from engine.language.scanning import masked, partition, words
 from engine.language.spec import Command
 
@@ -27,8 +28,8 @@ def split_command(spec: Command, text: str) -> Texts:
     for name in qualifiers:
         if not (spec.weights if name == "weight" else spec.if_in):
             raise UserError(f"{spec.name} does not take {'weights' if name == 'weight' else name}.")
-    texts = split_arguments(spec.arguments, main) | split_options(spec.options, options or "", spec.refused)
-    return texts | qualifiers
+    texts = split_arguments(spec.arguments, main)
+    return texts | split_options(spec.options, options or "", spec.refused, spec.scope) | qualifiers
 
 
 def compose_command(spec: Command, texts: Mapping[str, Typed]) -> str:
@@ -92,7 +93,9 @@ def split_arguments(arguments: Sequence[Field], text: str) -> Texts:
     return texts
 
 
-def split_options(options: Sequence[Field], text: str, refused: Mapping[str, str] | None = None) -> Texts:
+def split_options(
+    options: Sequence[Field], text: str, refused: Mapping[str, str] | None = None, scope: str = ""
+) -> Texts:
     texts: Texts = {}
     known = _option_words(options)
     outline = masked(text)
@@ -101,7 +104,9 @@ def split_options(options: Sequence[Field], text: str, refused: Mapping[str, str
             raise UserError(f"{text[slice(*found.span())]} needs the name of an option before it.")
         typed = text[slice(*found.span(1))]
         content = None if found[2] is None else text[slice(*found.span(2))].strip()
-        word = _option_word(typed, known, refused or {}, content is not None)
+        word = released_spellings(scope).get(typed if content is None else f"{typed}()", "")
+        if word not in known:
+            word = _option_word(typed, known, refused or {}, content is not None)
         _store(texts, known[word], word, content)
     return texts
 
@@ -139,7 +144,7 @@ def _option_word(typed: str, known: dict[str, Field], refused: Mapping[str, str]
     if typed in refused:
         raise UserError(f"The option {typed} is not available. {refused[typed]}")
     stem = typed.rstrip("0123456789")
-    if typed not in known and stem in known and known[stem].repeats:
+    if stem in known and known[stem].repeats:
         return stem
     shorts = {
         word: (field.shorts or {}).get(word, "") if isinstance(field, OneOf) else field.short

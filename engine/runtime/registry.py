@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any
 
 from engine.errors import Code, UserError, listed, suggest
+from engine.language.abbreviations import COMMANDS, released_spellings
 from engine.language.call import Call
 from engine.language.spec import Command
 from engine.output.result import Result
@@ -106,7 +107,11 @@ def _by_spelling() -> dict[tuple[str, ...], list[Registered]]:
             full.setdefault(tuple(name.split()), []).append(command)
         for spelling in _abbreviations(spec.name.split(), (spec.short or spec.name).split()):
             abbreviated.setdefault(spelling, []).append(command)
-    return abbreviated | full
+    released = {
+        tuple(spelling.split()): [one for one in full[tuple(name.split())] if one.spec.name == name]
+        for spelling, name in released_spellings(COMMANDS).items()
+    }
+    return abbreviated | full | released
 
 
 def _abbreviations(name: list[str], short: list[str]) -> list[tuple[str, ...]]:

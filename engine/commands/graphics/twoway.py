@@ -3,18 +3,19 @@ import re
 from engine.commands.graphics._xy_plots import Layer, xy_graph
 from engine.commands.graphics.scatter import SPEC as SCATTER
 from engine.commands.shared.graph_options import GRAPH_OPTIONS, styled
-from engine.errors import UserError, listed
-from engine.language.binding import bind
+from engine.errors import UserError
+from engine.language.binding import Nested
 from engine.language.call import Call, make_call
-from engine.language.fields import Raw, resolve_abbreviation
+from engine.language.fields import Choice, Raw
 from engine.language.scanning import masked, partition, split
 from engine.language.spec import Command
-from engine.language.syntax import split_options
 from engine.output.result import Result
 from engine.session import Session
 
 # How each kind of plot joins its points, and whether it marks them.
 _PLOTS = {"scatter": ("none", True), "line": ("line", False), "connected": ("line", True)}
+PLOT = Choice("plot", "Kind of plot", {kind: kind for kind in _PLOTS}).within("twoway")
+OPTIONS = Nested("options", "Options of the whole graph", options=GRAPH_OPTIONS).scoped("twoway")
 
 SPEC = Command(
     "twoway",
@@ -39,7 +40,7 @@ markers), followed by what `scatter` takes. Titles and axis options for the whol
 
 def run(session: Session, call: Call) -> Result:
     plots, options = _cut(call["plots"])
-    overall = bind((), GRAPH_OPTIONS, split_options(GRAPH_OPTIONS, options), session.data)
+    overall = OPTIONS.parse(options, session.data)
     figure, note = xy_graph(session.data, [_layer(plot, call) for plot in plots])
     return Result(styled(figure, overall), note, title="Overlaid plots" if len(plots) > 1 else "Plot")
 
@@ -62,7 +63,5 @@ def _cut(text: str) -> tuple[list[str], str]:
 
 def _layer(text: str, whole: Call) -> Layer:
     word, rest = partition(text, r"\s")
-    kind = resolve_abbreviation(word, dict.fromkeys(_PLOTS, ""))
-    if kind is None:
-        raise UserError(f'"{word}" is not a kind of plot here. Use {listed(list(_PLOTS), "or")}.')
+    kind = PLOT.parse(word, whole.scope.data)
     return Layer(make_call(SCATTER, text, rest or "", whole.scope, whole.rows), *_PLOTS[kind])

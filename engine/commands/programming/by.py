@@ -6,11 +6,12 @@ import numpy as np
 from engine.data.dataset import Dataset
 from engine.data.groups import Groups, group_by
 from engine.errors import Code, UserError, listed
+from engine.language.binding import Nested
 from engine.language.call import Call
 from engine.language.fields import Flag, Raw
 from engine.language.scanning import partition
 from engine.language.spec import Command
-from engine.language.syntax import split_command, split_options
+from engine.language.syntax import split_command
 from engine.language.varlist import expand_varlist
 from engine.output.figure import Figure
 from engine.output.result import Block, Note, Result
@@ -20,7 +21,9 @@ from engine.scripts import without_colon
 from engine.session import Session
 
 MOST_REPEATS = 10_000
-_OPTIONS = (Flag("sort", "Sort first"), Flag("rc0", "Go on after a group fails"))
+OPTIONS = Nested(
+    "options", "Options", options=[Flag("sort", "Sort first"), Flag("rc0", "Go on after a group fails")]
+).scoped("by")
 
 SPEC = Command(
     "by",
@@ -47,7 +50,7 @@ def run(session: Session, call: Call) -> Result:
     found = re.fullmatch(r"([^()]+)(?:\(([^()]+)\))?", variables)
     if not found or not command:
         raise UserError("Write the groups, a colon and the command, as in bysort treat: summarize age.")
-    options = split_options(_OPTIONS, typed_options or "")
+    options = OPTIONS.split(typed_options or "")
     names = expand_varlist(found[1], session.data)
     order = names + expand_varlist(found[2] or "", session.data)
     if not is_sorted(session.data, order):

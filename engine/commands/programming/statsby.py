@@ -18,14 +18,13 @@ from engine.data.groups import group_by
 from engine.data.writers import write_dataset
 from engine.errors import Code, UserError, counted, listed
 from engine.inference.estimates import standard_errors
-from engine.language.binding import Arguments, Nested, bind
+from engine.language.binding import Arguments, Nested
 from engine.language.call import Call
 from engine.language.evaluation import evaluate_scalar
 from engine.language.expression import parse_expression
 from engine.language.fields import Flag, Raw
 from engine.language.scanning import partition, split, words
 from engine.language.spec import Command
-from engine.language.syntax import split_options
 from engine.language.variable_fields import Variables
 from engine.output.result import Note, Result
 from engine.session import Session
@@ -38,7 +37,17 @@ _BY = Nested(
     options=[Flag("missing", "Count missing as a group")],
     required=True,
 )
-_OPTIONS = (_BY, CLEAR, saving_option("saving", "Results"), Flag("total", "All rows too"), Flag("nodots", ""))
+OPTIONS = Nested(
+    "options",
+    "Options",
+    options=[
+        _BY,
+        CLEAR,
+        saving_option("saving", "Results"),
+        Flag("total", "All rows too"),
+        Flag("nodots", ""),
+    ],
+).scoped("statsby")
 # Each statistic's wanted name, if it has one, and its value, under the expression that gave it.
 _Found = dict[str, tuple[str, float]]
 
@@ -80,7 +89,7 @@ def run(session: Session, call: Call) -> Result:
     if not command:
         raise UserError("Write statsby, by(groups): command.")
     data = session.data
-    options = bind((), _OPTIONS, split_options(_OPTIONS, typed or ""), data)
+    options = OPTIONS.parse(typed or "", data)
     if not options["saving"]:
         check_nothing_is_lost(session, replace(call, values=options.values))
     inner, inner_call = session.prepare(command)

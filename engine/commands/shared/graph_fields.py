@@ -6,7 +6,8 @@ from typing import Any
 
 from engine.data.dataset import Dataset
 from engine.errors import UserError, listed
-from engine.language.fields import Raw, Text, resolve_abbreviation
+from engine.language.abbreviations import resolve_abbreviation
+from engine.language.fields import Raw, Text, Vocabulary
 from engine.language.numlist import parse_numlist
 from engine.language.scanning import partition, unquote, words
 
@@ -55,7 +56,7 @@ class Labelled(Raw):
 
 
 @dataclass(frozen=True)
-class Styles(Raw):
+class Styles(Raw, Vocabulary):
     """One style for each plotted variable. A dot keeps the usual one, = repeats the last, .. to the end."""
 
     _: KW_ONLY
@@ -72,7 +73,7 @@ class Styles(Raw):
                 return (*chosen, "..")
             if word in (".", "="):
                 chosen.append(chosen[-1] if word == "=" and chosen else "")
-            elif full := resolve_abbreviation(word, dict.fromkeys(known, "")):
+            elif full := resolve_abbreviation(word, dict.fromkeys(known, ""), self.scope):
                 chosen.append(known[full])
             else:
                 raise UserError(f"{word} is not a style here. Use {listed(list(known), 'or')}.")

@@ -81,7 +81,6 @@ DECLARATION_OPTIONS = (
         "time0",
         "Start of each record",
         kind="time",
-        short="t",
         aliases=("t0",),
         tab=_TIMES,
         help="For gaps in follow-up. Without it a record starts where the subject's previous one ends.",

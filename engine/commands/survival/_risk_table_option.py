@@ -6,17 +6,21 @@ from dataclasses import dataclass
 from engine.commands.shared.graph_fields import Labelled, Title
 from engine.data.dataset import Dataset
 from engine.errors import UserError
-from engine.language.binding import Arguments, bind, blaming
+from engine.language.binding import Arguments, Nested, blaming
 from engine.language.fields import Numbers
 from engine.language.scanning import partition
-from engine.language.syntax import split_options
 
-_SUBOPTIONS = (Title("title", "Heading"), Labelled("order", "Labels of the rows"))
 _REFUSED = {
     "failevents": "sts list with at() counts the failures between the same times.",
     "size": "fontsize() sets the size of all the text.",
     **dict.fromkeys(("rowtitle", "group"), 'Label the rows with order(1 "text" 2 "text").'),
 }
+OPTIONS = Nested(
+    "risktable",
+    "Wording of the table",
+    options=[Title("title", "Heading"), Labelled("order", "Labels of the rows")],
+    refused=_REFUSED,
+).within("sts graph")
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ def wording(call: Arguments, data: Dataset, groups: int) -> tuple[str | None, Se
     typed = call.texts.get("risktable")
     _, text = partition(typed, ",") if isinstance(typed, str) else ("", None)
     with blaming("risktable", "risktable()"):
-        options = bind((), _SUBOPTIONS, split_options(_SUBOPTIONS, text or "", _REFUSED), data)
+        options = OPTIONS.parse(text or "", data)
         rows = options["order"] or ()
         if rows and [number for number, _ in rows] != list(range(1, groups + 1)):
             raise UserError(f"order() labels the rows as they stand: list each of 1 to {groups} in turn.")

@@ -26,8 +26,8 @@ STARS = (0.05, 0.01, 0.001)
 _ROWS = {"b": ("", ESTIMATE), "se": ("std. err.", ESTIMATE), "t": ("z", STATISTIC), "p": ("p", P_VALUE)}
 _LAYOUT = (
     *(
-        Raw(name, "Accepted, and changes nothing", hidden=True)
-        for name in ("varwidth", "modelwidth", "style")
+        Raw(name, "Accepted, and changes nothing", short=short, hidden=True)
+        for name, short in (("varwidth", "var"), ("modelwidth", "model"), ("style", "sty"))
     ),
     Flag("newpanel", "Accepted, and changes nothing", hidden=True),
 )
@@ -67,10 +67,11 @@ SPEC = Command(
             "equations",
             "Equations to line up, by their numbers",
             help="1 for each model's first; 1:2 for the first of one model and the second of the next.",
+            short="eq",
             hidden=True,
         ),
         Flag("varlabel", "Show labels, not names", preset="varlabel", aliases=("label",)),
-        DisplayFormat("stfmt", "Format of the model statistics", hidden=True),
+        DisplayFormat("stfmt", "Format of the model statistics", short="stf", hidden=True),
         *_LAYOUT,
         Text("title", "Title"),
     ],

@@ -70,7 +70,12 @@ SPEC = Command(
             tab=_MORE,
         ),
         Choice(
-            "frailty", "Distribution of the frailty", {"gamma": "Gamma"}, when=When("shared"), hidden=True
+            "frailty",
+            "Distribution of the frailty",
+            {"gamma": "Gamma"},
+            when=When("shared"),
+            short="fra",
+            hidden=True,
         ),
         Variable(
             "offset", "Offset", kind="numeric", help="A term whose coefficient is fixed at 1.", tab=_MORE

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -46,11 +45,8 @@ class Drawing:
 
 
 def data_options(*, covariates: bool) -> tuple[Field, ...]:
-    # The flag statussysmissok answered to s before there was a sepevents.
-    changes: dict[str, dict[str, Any]] = {"interval": {"required": False}, "statussysmissok": {"short": "s"}}
-    return tuple(
-        replace(field, **changes.get(field.name, {})) for field in layout_options(covariates=covariates)
-    )
+    fields = layout_options(covariates=covariates)
+    return tuple(replace(field, required=False) if field.name == "interval" else field for field in fields)
 
 
 def drawn_by_event(

@@ -34,7 +34,7 @@ SPEC = Command(
     options=[
         *data_options(covariates=False),
         Variable("by", "Groups", kind="grouping", required=True),
-        Flag("separate", "A panel for each group", short="s"),
+        Flag("separate", "A panel for each group", short="sep"),
         *EVENT_OPTIONS,
         *GRAPH_OPTIONS,
     ],

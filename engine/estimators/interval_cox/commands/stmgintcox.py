@@ -33,7 +33,7 @@ from engine.output.result import Result
 from engine.session import Session
 
 MOST_EVENTS = 100
-OWN_OPTIONS = Nested("own", "Options of one event", options=[TVC, TEXP, STRATA])
+OWN_OPTIONS = Nested("own", "Options of one event", options=[TVC, TEXP, STRATA]).within("stmgintcox")
 
 SPEC = Command(
     "stmgintcox",

@@ -92,7 +92,7 @@ def test_the_usual_options(draw):
         ("scatter y z x, legend(order(3))", "no entry 3"),
         ("scatter y z x, legend(pos(9))", "can be 12, 3 or 6"),
         ("scatter y x || line z x", "twoway"),
-        ("twoway bar y x", "not a kind of plot"),
+        ("twoway bar y x", "Use scatter, line or connected"),
         ("graph export a.png", "no graph yet"),
     ],
 )

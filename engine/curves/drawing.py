@@ -38,20 +38,22 @@ def steps(x: Floats, y: Floats, label: str = "", group: int = 0, dashed: bool | 
 
 
 def on_common_axes(panels: Sequence[Panel]) -> tuple[Panel, ...]:
-    """Panels that are there to be compared get the same scales."""
+    """The panels with the same scales, so that they can be compared."""
     if len(panels) < 2:
         return tuple(panels)
     series = [one for panel in panels for one in panel.series]
-    across = _extent([values for one in series for values in (one.x, one.x_end)])
-    up = _extent([values for one in series for values in (one.y, one.low, one.high)])
+    x_limits = _extent([values for one in series for values in (one.x, one.x_end)])
+    y_limits = _extent([values for one in series for values in (one.y, one.low, one.high)])
     return tuple(
-        replace(p, x=replace(p.x, limits=p.x.limits or across), y=replace(p.y, limits=p.y.limits or up))
+        replace(
+            p, x=replace(p.x, limits=p.x.limits or x_limits), y=replace(p.y, limits=p.y.limits or y_limits)
+        )
         for p in panels
     )
 
 
 def with_common_styles(by_event: Sequence[Sequence[Panel]]) -> list[list[Panel]]:
-    """One legend serves every panel, so a group keeps its style though some event lacks another group."""
+    """Give a group one style in every panel, even if some lack a group, since one legend serves all."""
     styles: dict[str, int] = {}
 
     def restyled(panel: Panel) -> Panel:

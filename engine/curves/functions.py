@@ -7,7 +7,7 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.errors import Code, UserError
 from engine.inference.fitted_model import HazardCurve
-from engine.numerics.smoothing.hazard import KERNELS, Smoother, usual_width
+from engine.numerics.smoothing.hazard import KERNELS, Smoother, silverman_width
 
 FUNCTIONS = {
     "survival": "Survival probability",
@@ -21,6 +21,8 @@ BAND_POINTS = 201
 
 @dataclass(frozen=True)
 class Request:
+    """Which function to draw, over which range of time, and how a hazard is smoothed."""
+
     function: str = "survival"
     span: tuple[float, float] | None = None
     kernel: str = "epanechnikov"
@@ -31,7 +33,7 @@ class Request:
 
 @dataclass(frozen=True, eq=False)
 class Reader:
-    """Reads any curve of one stratum at the same times, so that refits can be compared with the fit."""
+    """Evaluates any curve of one stratum at the same times, so that refits can be compared with the fit."""
 
     function: str
     times: Floats
@@ -50,12 +52,14 @@ class Reader:
         return np.interp(self.times, curve.times, values)
 
     def shown(self, hazards: Floats) -> Floats:
+        """The result of `hazards` as the function that was asked for."""
         if self.function == "survival":
             return np.exp(-hazards)
         return -np.expm1(-hazards) if self.function == "failure" else hazards
 
 
 def step_values(times: Floats, values: Floats, at: Floats, before: float) -> Floats:
+    """A right-continuous step function, evaluated `at` some times. It is `before` until its first step."""
     return np.concatenate(([before], values))[np.searchsorted(times, at, side="right")]
 
 
@@ -72,7 +76,10 @@ def reader_for(curve: HazardCurve, request: Request) -> Reader:
     if request.function == "hazard":
         smoother = _smoother(curve, request)
         return Reader(
-            "hazard", np.linspace(*_within(*smoother.span, request), HAZARD_POINTS), False, smoother
+            "hazard",
+            np.linspace(*_within(*smoother.span, request), HAZARD_POINTS),
+            is_step=False,
+            smoother=smoother,
         )
     first, last = _within(0.0, curve.times.max(initial=curve.last_time), request)
     times = _with_ends(curve.times, first, last)
@@ -82,7 +89,7 @@ def reader_for(curve: HazardCurve, request: Request) -> Reader:
 
 
 def _with_ends(times: Floats, first: float, last: float) -> Floats:
-    return np.concatenate(([first], times[(times > first) & (times < last)], [last] * int(last > first)))
+    return np.concatenate(([first], times[(times > first) & (times < last)], [last] if last > first else []))
 
 
 def _within(first: float, last: float, request: Request) -> tuple[float, float]:
@@ -104,7 +111,7 @@ def _smoother(curve: HazardCurve, request: Request) -> Smoother:
             "Plot the cumulative hazard instead.",
             Code.NOT_ESTIMABLE,
         )
-    width, half = request.width or usual_width(times), (times[-1] - times[0]) / 2
+    width, half = request.width or silverman_width(times), (times[-1] - times[0]) / 2
     if request.mend_ends and width >= half:
         raise UserError(
             f"A width of {width:.4g} is too large for the times of the jumps{where}, which run from "
@@ -114,4 +121,11 @@ def _smoother(curve: HazardCurve, request: Request) -> Smoother:
     # A jump stands for the time on both sides of it. Put on the very edge, it would get far too much weight.
     start, end = times[0] - (times[1] - times[0]) / 2, times[-1] + (times[-1] - times[-2]) / 2
     edges = max(start, 0.0), min(end, max(curve.last_time, times[-1]))
-    return Smoother(KERNELS[request.kernel], width, times[0], times[-1], edges, request.mend_ends)
+    return Smoother(
+        KERNELS[request.kernel],
+        width,
+        first=times[0],
+        last=times[-1],
+        edges=edges,
+        correct_boundary=request.mend_ends,
+    )

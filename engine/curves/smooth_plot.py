@@ -10,7 +10,7 @@ MOST_LINE_POINTS = 2_000
 
 
 def smooth_series(x: Floats, smooth: Floats) -> Series:
-    """A solid line in the second colour, so that it stands out from points in the first."""
+    """The smooth as a solid line in the second colour, which stands out from points in the first."""
     distinct, first = np.unique(x, return_index=True)
     if len(distinct) > MOST_LINE_POINTS:
         by_value = np.searchsorted(distinct, np.linspace(distinct[0], distinct[-1], MOST_LINE_POINTS // 2))
@@ -22,4 +22,4 @@ def smooth_series(x: Floats, smooth: Floats) -> Series:
 def smooth_note(bandwidth: float, count: int, *, mean: bool, weighted: bool) -> str:
     kind = ("Running mean" if mean else "Local line") + (" with tricube weights" if weighted else "")
     grid = count > EXACT_UP_TO and not is_running_mean(mean, weighted)
-    return f"{kind}, bandwidth {bandwidth:g}{', interpolated from a grid' * grid}."
+    return f"{kind}, bandwidth {bandwidth:g}{', interpolated from a grid' if grid else ''}."

@@ -11,12 +11,12 @@ from engine.output.result import Note, Remedy, warning
 
 ON_FEW = "on only one or two subjects"
 # Where a curve is lower than this, all of its tail can move a value only a little.
-LOW_ALREADY = 0.2 + 1e-9
+LOW_SURVIVAL = 0.2 + 1e-9
 
 
 @dataclass(frozen=True)
 class Reported:
-    """A figure in a table that is read from a group's curve at a time."""
+    """A number in a table that is read from a group's curve at a time."""
 
     name: str  # Such as "the median".
     group: str
@@ -30,7 +30,10 @@ class Reported:
 
 @dataclass(frozen=True)
 class Alternatives:
-    """Command lines, if there are any: survival at a time, and the same analysis under a condition."""
+    """Makers of command lines for a warning's buttons. Each gives "" if there is no such command.
+
+    `at` shows survival at a time, and `among` repeats the analysis under an if condition.
+    """
 
     at: Callable[[float], str]
     among: Callable[[str], str]
@@ -52,8 +55,8 @@ def reported_footnotes(reported: Sequence[Reported]) -> tuple[str, ...]:
 
 
 def tail_warning(reported: Sequence[Reported], offered: Alternatives) -> Note | None:
-    """A footnote is enough where the curve was low already."""
-    thin = [one for one in reported if one.is_in_tail and one.tail and one.tail.height > LOW_ALREADY]
+    """A warning of numbers that lie in a thin tail, unless the curve was low before the tail began."""
+    thin = [one for one in reported if one.is_in_tail and one.tail and one.tail.height > LOW_SURVIVAL]
     if not thin:
         return None
     text, tails = _rest_on_few(thin), [one.tail for one in thin if one.tail]
@@ -92,7 +95,7 @@ def _button(caption: str, line: str) -> list[Remedy]:
 
 
 def _rounded(time: float, way: str) -> float:
-    """To two significant digits."""
+    """The time to two significant digits, rounded up or down."""
     return float(Context(prec=2, rounding=way).create_decimal(f"{time:.12g}"))
 
 

@@ -15,7 +15,7 @@ _UNIT = re.compile(r"\b(hours|days|weeks|months|years)\b", re.IGNORECASE)
 
 
 def time_title(data: Dataset, variables: Sequence[str]) -> str:
-    """The label of stset's time. That of a visit or an interval's end suits no axis, but its unit does."""
+    """The time axis's title: the label of stset's time, or else the unit in the variables' labels."""
     if "_t" in variables:
         return time_caption(data, settings_of(data)) if is_stset(data) else TIME_AXIS.label
     units = {unit.lower() for name in variables if name in data for unit in _UNIT.findall(data[name].label)}
@@ -31,4 +31,5 @@ def timed_panel(panel: Panel, title: str) -> Panel:
 
 
 def timed(figure: Figure, title: str) -> Figure:
+    """The figure with `title` on each time axis that still has the default one."""
     return replace(figure, panels=tuple(timed_panel(panel, title) for panel in figure.panels))

@@ -13,7 +13,7 @@ from engine.numerics.wide import by_covariates, by_records, covariate_blocks, cr
 
 @dataclass(frozen=True, eq=False)
 class Leverage:
-    """The records of one event. All codes count from 0."""
+    """The design and the events of one outcome's records. All codes count from 0."""
 
     blocks: tuple[Floats, ...]  # Records by covariates, for each equation.
     events: Floats  # How many each record holds.
@@ -50,8 +50,8 @@ class Leverage:
             columns = self._centred(block, self.strata)
             products = cross_products(columns.T, self._information)
             scale = np.sqrt(np.maximum(np.diag(products), 1e-300))
-            adjusting = np.linalg.pinv(products / np.outer(scale, scale), hermitian=True) / scale
-            adjusted = (adjusting[part] @ columns for part in covariate_blocks(*columns.shape))
+            inverse = np.linalg.pinv(products / np.outer(scale, scale), hermitian=True) / scale
+            adjusted = (inverse[part] @ columns for part in covariate_blocks(*columns.shape))
             for column in chain.from_iterable(adjusted):
                 parts = column * column * variances
                 parts = parts if self.clusters is None else np.bincount(self.clusters, parts)
@@ -66,7 +66,7 @@ class Leverage:
         cells = (
             self.clusters if self.strata is None else self.clusters * (self.strata.max() + 1) + self.strata
         )
-        within, whole = (
+        within, total = (
             np.array(
                 [
                     column**2 @ self._information
@@ -76,20 +76,20 @@ class Leverage:
             )
             for groups in (np.unique(cells, return_inverse=True)[1], self.strata)
         )
-        return within / np.maximum(whole, 1e-300)
+        return within / np.maximum(total, 1e-300)
 
     @cached_property
     def _information(self) -> Floats:
-        """Subjects inform by the events that they had, and by those that they were expected to have."""
+        """Each record's approximate information: the mean of observed and expected events, up to a factor."""
         if self.subjects is None:
-            own = self.events + self.events.mean()
+            information = self.events + self.events.mean()
         else:
             events = np.bincount(self.subjects, self.events)
-            own = ((events + events.mean()) / np.bincount(self.subjects))[self.subjects]
-        return own if self.weights is None else own * self.weights
+            information = ((events + events.mean()) / np.bincount(self.subjects))[self.subjects]
+        return information if self.weights is None else information * self.weights
 
     def _centred(self, block: Floats, groups: Ints | None) -> Floats:
-        """Covariates by records."""
+        """The covariates less their weighted means within `groups`, with a row for each covariate."""
         weights = self._information
         if groups is None:
             means = weights @ block / weights.sum()

@@ -1,4 +1,4 @@
-"""Long products, and work shared between cores, with results that do not depend on the number of cores."""
+"""Inner products and parallel maps whose results do not depend on the number of cores."""
 
 from collections.abc import Callable, Sequence
 from contextvars import copy_context
@@ -14,12 +14,12 @@ from engine.numerics.wide import BLOCK
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-PIECE = 131_072
-WORTH_SHARING = 200_000
+CHUNK = 131_072
+MIN_PARALLEL_LENGTH = 200_000
 
 
 def on_the_pool(work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
-    """As in_parallel, and Cancel can act before each item and at the checkpoints inside it."""
+    """Map `work` over the items on the thread pool. Cancel can act before each and at its checkpoints."""
     context = copy_context()
     return in_parallel(lambda item: context.copy().run(_checked, work, item), items)
 
@@ -30,8 +30,8 @@ def _checked(work: Callable[[Item], Outcome], item: Item) -> Outcome:
 
 
 def side_by_side(work: Callable[[Item], Outcome], items: Sequence[Item], length: int) -> list[Outcome]:
-    """On the thread pool, if the arrays are of a `length` that repays the hand-over."""
-    if length < WORTH_SHARING:
+    """Map `work` over the items: in parallel if the arrays' `length` repays the cost of the threads."""
+    if length < MIN_PARALLEL_LENGTH:
         return [_checked(work, item) for item in items]
 
     def quietly(item: Item) -> Outcome:
@@ -42,7 +42,7 @@ def side_by_side(work: Callable[[Item], Outcome], items: Sequence[Item], length:
 
 
 def dot(first: Floats, second: Floats) -> float:
-    """Not BLAS, whose threads cost more than they save here and make the last digit depend on the cores."""
+    """The inner product. BLAS's threads would cost time here, and make the last digit depend on the cores."""
     return float(np.einsum("i,i->", first, second))
 
 
@@ -50,8 +50,8 @@ def gram(first: Floats, weights: Floats, second: Floats) -> Floats:
     """first @ diag(weights) @ second.T. BLAS is slow on so few rows as most models have."""
     if len(first) * len(second) <= 150 and len(weights):
         pieces = side_by_side(
-            lambda piece: _gram_in_lanes(first, weights, second, first is second, *piece),
-            chunks(len(weights), PIECE),
+            lambda piece: _gram_kernel(first, weights, second, first is second, *piece),
+            chunks(len(weights), CHUNK),
             len(weights),
         )
         return np.sum(pieces, axis=0)
@@ -70,10 +70,10 @@ def gram(first: Floats, weights: Floats, second: Floats) -> Floats:
 
 
 @kernel
-def _gram_in_lanes(
+def _gram_kernel(
     first: Floats, weights: Floats, second: Floats, symmetric: bool, begin: int, stop: int
 ) -> Floats:
-    """Separate partial sums, which the compiler may run side by side without changing the result."""
+    """gram over columns begin:stop, in 256 partial sums that vectorise without changing the result."""
     lanes = np.zeros((len(first), len(second), 256))
     for start in range(begin, stop, 256):
         weight = weights[start : min(start + 256, stop)]

@@ -42,7 +42,15 @@ class RiskSets:
         fails = failed[order]
         entries = entry[order] if entry.any() else entry
         first, stop, late, times, bounds = _index(entries, exit[order], fails, np.cumsum(sizes))
-        return RiskSets(order, first, stop, late, np.flatnonzero(fails), times, bounds)
+        return RiskSets(
+            order=order,
+            first=first,
+            stop=stop,
+            late=late,
+            failures=np.flatnonzero(fails),
+            times=times,
+            bounds=bounds,
+        )
 
     def __len__(self) -> int:
         return len(self.times)
@@ -66,8 +74,10 @@ class RiskSets:
 
     def without_late_entry(self) -> "RiskSets":
         # A late record has passed one of its own stratum's times, so the one before its first is among them.
-        floors = self.bounds[np.searchsorted(self.bounds, self.first - 1, side="right") - 1]
-        return replace(self, first=np.where(self.late, floors, self.first), late=np.zeros_like(self.late))
+        stratum_starts = self.bounds[np.searchsorted(self.bounds, self.first - 1, side="right") - 1]
+        return replace(
+            self, first=np.where(self.late, stratum_starts, self.first), late=np.zeros_like(self.late)
+        )
 
     @cached_property
     def late_records(self) -> Ints:
@@ -75,11 +85,11 @@ class RiskSets:
 
     @cached_property
     def _early_stop(self) -> Ints:
-        """Zero for a record that is late or never at risk."""
+        """`stop`, but zero for a record that enters late or is never at risk."""
         return self.stop * ((self.first < self.stop) & ~self.late)
 
     def over_failures(self, values: Floats) -> Floats:
-        """From one value for each failure, along the last axis, to their sum at each time."""
+        """Sum values, which have one entry for each failure along the last axis, at each failure time."""
         if len(self) == len(self.failures):
             return values.copy()
         return np.add.reduceat(values, self.failure_starts[:-1], axis=-1)
@@ -106,13 +116,13 @@ class RiskSets:
         """For each row of `per_time` and each record, the sum over the times at which it is at risk."""
         exposure = np.empty((len(per_time), len(self.order)))
         for part in covariate_blocks(*exposure.shape):
-            _expose_early(self._early_stop, self.bounds, per_time[part], exposure[part])
+            _exposure_early(self._early_stop, self.bounds, per_time[part], exposure[part])
             if len(self.late_records):
-                _expose_late(self.first, self.stop, self.late_records, per_time[part], exposure[part])
+                _exposure_late(self.first, self.stop, self.late_records, per_time[part], exposure[part])
         return exposure
 
     def unsorted(self, values: Array) -> Array:
-        """From the sorted order, along the last axis, back to that of the input."""
+        """Put values, along the last axis, back from the sorted order into that of the input."""
         restored = np.empty_like(values)
         restored[..., self.order] = values
         return restored
@@ -120,31 +130,32 @@ class RiskSets:
 
 @kernel
 def _index(entry: Floats, exit: Floats, failed: Mask, ends: Ints) -> tuple[Ints, Ints, Mask, Floats, Ints]:
+    """The fields first, stop, late, times and bounds of RiskSets, from sorted records."""
     first, stop = np.empty(len(exit), np.int64), np.empty(len(exit), np.int64)
     late = np.zeros(len(exit), np.bool_)
     times, bounds = np.empty(failed.sum()), np.zeros(len(ends) + 1, np.int64)
     count = begin = 0
     for stratum, end in enumerate(ends):
-        floor = count
+        stratum_start = count
         for i in range(begin, end):
-            if failed[i] and (count == floor or times[count - 1] != exit[i]):
+            if failed[i] and (count == stratum_start or times[count - 1] != exit[i]):
                 times[count] = exit[i]
                 count += 1
-        passed = floor
+        passed = stratum_start
         for i in range(begin, end):
             while passed < count and times[passed] <= exit[i]:
                 passed += 1
-            first[i], stop[i] = floor, passed
-            if count > floor and entry[i] >= times[floor]:
+            first[i], stop[i] = stratum_start, passed
+            if count > stratum_start and entry[i] >= times[stratum_start]:
                 late[i] = True
-                first[i] += np.searchsorted(times[floor:passed], entry[i], side="right")
+                first[i] += np.searchsorted(times[stratum_start:passed], entry[i], side="right")
         bounds[stratum + 1], begin = count, end
     return first, stop, late, times[:count], bounds
 
 
 @kernel
 def _sum_early(stop: Ints, bounds: Ints, risk: Floats, column: Floats, sums: Floats) -> None:
-    """An empty column stands for ones."""
+    """Risk-set sums of risk times `column` over the records without late entry. No column means ones."""
     for i in range(len(risk)):
         if stop[i]:
             sums[stop[i] - 1] += risk[i] * column[i] if len(column) else risk[i]
@@ -157,7 +168,7 @@ def _sum_early(stop: Ints, bounds: Ints, risk: Floats, column: Floats, sums: Flo
 
 @kernel
 def _sum_late(first: Ints, stop: Ints, records: Ints, risk: Floats, columns: Floats, sums: Floats) -> None:
-    """Adds each record to the few nodes of a binary tree over the times that cover its span."""
+    """Add the late entrants to the sums, through a segment tree over the failure times."""
     width, size = sums.shape
     tree, own = np.zeros((2 * size, width)), np.empty(width)
     for i in records:
@@ -182,7 +193,7 @@ def _sum_late(first: Ints, stop: Ints, records: Ints, risk: Floats, columns: Flo
 
 
 @kernel
-def _expose_early(stop: Ints, bounds: Ints, per_time: Floats, exposure: Floats) -> None:
+def _exposure_early(stop: Ints, bounds: Ints, per_time: Floats, exposure: Floats) -> None:
     running = np.zeros(per_time.shape[1] + 1)
     for j in range(len(per_time)):
         for stratum in range(len(bounds) - 1):
@@ -195,7 +206,7 @@ def _expose_early(stop: Ints, bounds: Ints, per_time: Floats, exposure: Floats) 
 
 
 @kernel
-def _expose_late(first: Ints, stop: Ints, records: Ints, per_time: Floats, exposure: Floats) -> None:
+def _exposure_late(first: Ints, stop: Ints, records: Ints, per_time: Floats, exposure: Floats) -> None:
     size = per_time.shape[1]
     tree = np.empty(2 * size)
     for j in range(len(per_time)):

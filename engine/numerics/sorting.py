@@ -9,8 +9,8 @@ from engine.base.compiled import kernel
 def sorted_with_order(times: Floats) -> tuple[Floats, Ints]:
     """The times in rising order, and where each came from. Ties keep their order.
 
-    argsort jumps about in memory, and sort does not. So each position rides in the last bits of its time,
-    and a second sort, which is quick on what is nearly in order, mends what those bits would have decided.
+    sort is much quicker than argsort, so each position is stored in the last bits of its time. A second sort,
+    which is quick on what is nearly in order, puts right the times that differed only in those bits.
     """
     last_bits = (1 << len(times).bit_length()) - 1
     order = (times + 0.0).view(np.int64)
@@ -21,12 +21,12 @@ def sorted_with_order(times: Floats) -> tuple[Floats, Ints]:
     ordered = times[order]
     if (ordered[1:] >= ordered[:-1]).all():
         return ordered, order
-    mended = np.argsort(ordered, kind="stable")
-    return ordered[mended], order[mended]
+    repair = np.argsort(ordered, kind="stable")
+    return ordered[repair], order[repair]
 
 
 def visit_order(subject: Ints, time: Floats) -> Ints:
-    """The records by subject code and then time; many times quicker than lexsort."""
+    """The order of the records by subject code and then time; many times quicker than lexsort."""
     steps = np.diff(subject)
     if ((steps > 0) | ((steps == 0) & (np.diff(time) >= 0))).all():
         return np.arange(len(subject))

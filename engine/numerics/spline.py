@@ -9,7 +9,7 @@ from engine.base.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Spline:
-    """Log time, and one cubic for each interior knot; all are linear beyond the boundary knots.
+    """A restricted cubic spline: log time, and a cubic for each interior knot, linear beyond the boundary.
 
     With a constant as the last column of both, the plain basis equals this basis times `transform`.
     """
@@ -26,7 +26,7 @@ class Spline:
         return len(self.knots) - 1
 
     def orthogonalised(self, log_times: Floats, counts: Floats | None = None) -> "Spline":
-        """With columns of mean 0 and variance 1 that are uncorrelated over these times (Gram-Schmidt)."""
+        """The spline whose columns have mean 0, variance 1 and no correlation at these times."""
         shares = np.full(len(log_times), 1 / len(log_times)) if counts is None else counts / counts.sum()
         columns, transform = _plain_basis(self.knots, log_times, slope=False), np.eye(self.size + 1)
         for j, column in enumerate(columns):
@@ -40,7 +40,7 @@ class Spline:
         return Spline(self.knots, transform)
 
     def with_plain_log_time(self, *, centred: bool = False) -> "Spline":
-        """With log time itself as the first column, or that less its mean. The others stay as they are."""
+        """The spline whose first column is log time itself, less its mean if `centred`."""
         transform = self.transform.copy()
         transform[0] /= transform[0, 0]
         if not centred:
@@ -48,7 +48,7 @@ class Spline:
         return Spline(self.knots, transform)
 
     def basis(self, log_times: Floats) -> Floats:
-        """Times by basis functions."""
+        """The basis, with a row for each time and a column for each function."""
         centred = _plain_basis(self.knots, log_times, slope=False) - self.transform[-1, :-1, None]
         return centred.T @ np.linalg.inv(self.transform[:-1, :-1])
 
@@ -58,7 +58,7 @@ class Spline:
 
 
 def _plain_basis(knots: Floats, x: Floats, *, slope: bool) -> Floats:
-    """A row for each basis function."""
+    """The truncated power basis, or its derivative if `slope`, with a row for each function."""
     first, last = knots[0], knots[-1]
     rows = np.empty((len(knots) - 1, len(x)))
     rows[0] = 1 + 0 * x if slope else x

@@ -12,7 +12,7 @@ FEW = 2.5  # A number at risk that rounds to two or less.
 
 @dataclass(frozen=True)
 class Tail:
-    """The curve after this time, where it stands at `height`."""
+    """The part of a curve after the time `after`, at which survival is `height`."""
 
     after: float
     height: float
@@ -35,8 +35,8 @@ def interval_tail(left: Floats, right: Floats, times: Floats, cumulative: Floats
         inside = closed & (left < time) & (time <= right)
         first, last = (steps[np.searchsorted(times, end[inside], side="right")] for end in (left, right))
         with np.errstate(invalid="ignore", divide="ignore"):
-            chances = 1 - np.expm1(first - steps[np.searchsorted(times, time)]) / np.expm1(first - last)
-        return bool(certain + np.nansum(chances) < FEW)
+            still_at_risk = 1 - np.expm1(first - steps[np.searchsorted(times, time)]) / np.expm1(first - last)
+        return bool(certain + np.nansum(still_at_risk) < FEW)
 
     thin = bisect_left(ends, True, lo=1, key=is_thin)
     after = float(ends[thin - 1])

@@ -1,4 +1,4 @@
-"""Estimates that the likelihood hardly holds, though its maximum may be finite."""
+"""Coefficients whose standard errors are so large that the data hardly determine them."""
 
 import numpy as np
 
@@ -10,14 +10,14 @@ UNHELD = 1e3  # Nothing is left of the curvature but rounding.
 
 
 def loosely_held(covariance: Floats, spread: Floats, limit: float = VAGUE) -> Mask:
-    """The coefficients to blame if the linear predictor's error passes the limit.
+    """The coefficients to blame if the standard error of the linear predictor passes the limit.
 
     `spread` is the covariance of the covariates. Judging the predictor first spares terms that are only
     nearly collinear, such as a year and its square.
     """
     with np.errstate(all="ignore"):
-        own = np.diag(covariance) * np.diag(spread)
-        overflowed = ~np.isfinite(own)
-        own[overflowed] = np.inf
-        is_loose = overflowed.any() or np.sum(covariance * spread) > limit**2
-    return (own >= min(limit**2, own.max(initial=0))) & is_loose
+        contributions = np.diag(covariance) * np.diag(spread)
+        overflowed = ~np.isfinite(contributions)
+        contributions[overflowed] = np.inf
+        is_too_large = overflowed.any() or np.sum(covariance * spread) > limit**2
+    return (contributions >= min(limit**2, contributions.max(initial=0))) & is_too_large

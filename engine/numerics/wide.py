@@ -7,8 +7,8 @@ import numpy as np
 from engine.base.arrays import Floats, Ints
 from engine.base.monitor import checkpoint
 
-NARROW = 16  # Covariates.
-BLOCK = 2**20  # Numbers.
+NARROW = 16  # Up to so many covariates are one block.
+BLOCK = 2**20  # The numbers in a block.
 
 
 def record_blocks(records: int, covariates: int) -> Iterator[slice]:
@@ -53,7 +53,7 @@ def summed(matrix: Floats, codes: Ints, count: int | None = None) -> Floats:
 
 
 def _blocks(length: int, size: int) -> Iterator[slice]:
-    """There is always one, even if it is empty."""
+    """Slices that cover the length, with a checkpoint before each. There is always one, even if empty."""
     size = max(size, 1)
     for start in range(0, max(length, 1), size):
         checkpoint()

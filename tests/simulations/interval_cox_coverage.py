@@ -11,7 +11,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from engine.base.monitor import NotEstimable
+from engine.estimators.interval_cox.solver.derivatives import profile
+from engine.estimators.interval_cox.solver.variance import oim_covariance, opg_covariance, sandwich_covariance
 from engine.numerics import npmle as model
+from tests.engine.estimators.interval_cox.solver.samples import from_visits
 
 EFFECTS = np.array([0.5, -0.5])
 GROWTH = 0.3
@@ -63,7 +66,7 @@ def by_visit(rng, n):
     risk = np.exp(x @ EFFECTS)[:, [0, *range(VISITS - 1)]]
     hazard = np.cumsum(risk * np.diff((visits / 5) ** 1.5, prepend=0), axis=1)
     status = (hazard >= rng.exponential(size=(n, 1))).ravel() * 1.0
-    return [model.from_visits(np.repeat(np.arange(n), VISITS), visits.ravel(), status, x.reshape(-1, 2))]
+    return [from_visits(np.repeat(np.arange(n), VISITS), visits.ravel(), status, x.reshape(-1, 2))]
 
 
 def with_tvc(rng, n):
@@ -99,18 +102,18 @@ def analyse(problems):
     fits = [model.fit(problem) for problem in problems]
     if any(fit.infinite or fit.unidentified or not fit.converged for fit in fits):
         raise NotEstimable("no finite estimate")
-    profiles = [model.profile(problem, fit) for problem, fit in zip(problems, fits, strict=True)]
+    profiles = [profile(problem, fit) for problem, fit in zip(problems, fits, strict=True)]
     n = len(problems[0].left)
     covariances = {
-        "robust": model.sandwich_covariance(profiles),
-        "cluster": model.sandwich_covariance(profiles, [np.arange(n) // CLUSTER_SIZE] * len(fits)),
+        "robust": sandwich_covariance(profiles),
+        "cluster": sandwich_covariance(profiles, [np.arange(n) // CLUSTER_SIZE] * len(fits)),
     }
     if len(fits) == 1:
         step = model.FixedStep(5 / n**0.5, indicators=tuple(range(1, len(fits[0].coefficients))))
-        stepped = model.profile(problems[0], fits[0], step, information=False)
-        covariances["OPG"] = model.opg_covariance(profiles[0])
-        covariances["OIM"] = model.oim_covariance(profiles[0])
-        covariances["OPG, fixed step"] = model.opg_covariance(stepped)
+        stepped = profile(problems[0], fits[0], step, information=False)
+        covariances["OPG"] = opg_covariance(profiles[0])
+        covariances["OIM"] = oim_covariance(profiles[0])
+        covariances["OPG, fixed step"] = opg_covariance(stepped)
     return np.concatenate([fit.coefficients for fit in fits]), covariances
 
 

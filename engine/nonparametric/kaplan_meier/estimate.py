@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from engine.base.arrays import Floats, Ints, Mask
-from engine.numerics.rounded_times import snapped
+from engine.curves.functions import step_values
 from engine.numerics.thin_tail import FEW, Tail
+from engine.numerics.tied_times import snapped_to_observed
 
 ROUNDING = 1e-10
 
@@ -37,16 +38,21 @@ class LifeTable:
         def count(at: Ints, amounts: Floats | Mask | None) -> Floats:
             return np.bincount(at, amounts, len(times)).astype(np.float64)
 
-        def still_there(amounts: Floats | None) -> Floats:
+        def total_at_risk(amounts: Floats | None) -> Floats:
             return np.cumsum((count(ends, amounts) - count(starts, amounts))[::-1])[::-1]
 
         failures = count(ends, weights * failed)
         # Rounded sums of weights must not leave a survivor where there is none.
-        records = still_there(None)
-        at_risk = np.where(records == count(ends, failed), failures, still_there(weights))
+        records = total_at_risk(None)
+        at_risk = np.where(records == count(ends, failed), failures, total_at_risk(weights))
         entered = count(starts, weights * ~continues) + count(ends, weights * (continued & failed))
         return LifeTable(
-            times, at_risk, failures, count(ends, weights * ~(failed | continued)), entered, records
+            times=times,
+            at_risk=at_risk,
+            failures=failures,
+            censored=count(ends, weights * ~(failed | continued)),
+            entered=entered,
+            records=records,
         )
 
     @cached_property
@@ -64,7 +70,7 @@ class LifeTable:
 
     @cached_property
     def _log_variance(self) -> Floats:
-        """Greenwood's, of the log of survival; NaN where survival is 0 or 1."""
+        """Greenwood's variance of ln S; NaN where S is 0 or 1."""
         with np.errstate(divide="ignore", invalid="ignore"):
             terms = np.where(self.failures > 0, self.hazard / (self.at_risk - self.failures), 0.0)
         return np.where((self.survival > 0) & (self.survival < 1), np.cumsum(terms), np.nan)
@@ -73,7 +79,7 @@ class LifeTable:
         return self.survival * np.sqrt(self._log_variance)
 
     def log_log_error(self) -> Floats:
-        """Of ln(-ln S)."""
+        """Standard error of ln(-ln S)."""
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.sqrt(self._log_variance) / -np.log(self.survival)
 
@@ -81,9 +87,8 @@ class LifeTable:
         with np.errstate(over="ignore", divide="ignore"):
             factor = np.exp(z * self.log_log_error())
             known = ~np.isnan(factor)
-            return np.where(known, self.survival**factor, np.nan), np.where(
-                known, self.survival ** (1 / factor), np.nan
-            )
+            low, high = self.survival**factor, self.survival ** (1 / factor)
+        return np.where(known, low, np.nan), np.where(known, high, np.nan)
 
     def cumulative_hazard_error(self) -> Floats:
         variance = np.cumsum(self.hazard / np.where(self.failures > 0, self.at_risk, 1.0))
@@ -95,7 +100,10 @@ class LifeTable:
         return self.cumulative_hazard / factor, self.cumulative_hazard * factor
 
     def tail(self) -> Tail | None:
-        """With late entry it may start early: all that follows a fall among so few rests on them."""
+        """The part of the curve that rests on one or two subjects, if any.
+
+        With late entry it may start early, since all that follows a drop among so few is a multiple of it.
+        """
         few = self.records < FEW
         last_of_many = np.flatnonzero(~few).max(initial=0)
         early = np.flatnonzero((few & (self.failures > 0))[:last_of_many])
@@ -106,15 +114,15 @@ class LifeTable:
         return Tail(float(self.times[last]), float(self.survival[last]), last_early_fall)
 
     def snapped(self, times: Floats) -> Floats:
-        """Typed times, as the table's own where only rounding parts them."""
-        return snapped(times, self.times)
+        """Typed times, each replaced by the table's own if the two differ only by rounding."""
+        return snapped_to_observed(times, self.times)
 
     def at(self, values: Floats, times: Floats, before: float = np.nan) -> Floats:
         """A step function with these values at the table's times, read at others."""
-        return np.r_[before, values][np.searchsorted(self.times, times, side="right")]
+        return step_values(self.times, values, times, before)
 
     def at_risk_at(self, times: Floats) -> Floats:
-        """At time zero, those who are at risk just after it."""
+        """The number at risk just before each time; at time zero, just after it."""
         places = np.where(times > 0, np.searchsorted(self.times, times), int(self.times[0] == 0))
         return np.r_[self.at_risk, 0.0][places]
 

@@ -49,7 +49,7 @@ def life_table(records: Records) -> LifeTable:
 
 
 def members_of(groups: Groups) -> list[Ints]:
-    """For each group, its places among the grouped records."""
+    """For each group, the positions of its records among the grouped ones."""
     return np.split(np.argsort(groups.codes, kind="stable"), np.cumsum(np.bincount(groups.codes))[:-1])
 
 
@@ -58,7 +58,7 @@ def by_group(records: Records, groups: Groups) -> list[Records]:
 
 
 def estimate_of(table: LifeTable, function: str, level: float) -> Estimate:
-    """`function` is survival, failure or cumhaz."""
+    """The survival, failure or cumhaz `function`, with its standard error and limits."""
     z = critical_value(level)
     if function == "cumhaz":
         limits = table.cumulative_hazard_limits(z)
@@ -102,7 +102,7 @@ def percentile_footnotes(
     reported: Sequence[Reported],
     shown: Sequence[Sequence[float]],
 ) -> tuple[str, ...]:
-    """A group's tail is named if a time in its row lies there, or is not reached there."""
+    """Footnotes on thin tails. A group's is named if a time in its row lies there or is not reached."""
     tails = [
         tail if (tail := table.tail()) and not all(time <= tail.after for time in times) else None
         for table, times in zip(tables, shown, strict=True)
@@ -124,7 +124,8 @@ def check_has_errors(records: Records, field: str) -> None:
 def methods_of(function: str, limits: bool) -> Methods:
     if function in ("cumhaz", "hazard"):
         text = "The cumulative hazard was estimated by the Nelson–Aalen method"
-        return Methods(text + ", with confidence limits on the log scale" * limits + ".")
+        return Methods(f"{text}, with confidence limits on the log scale." if limits else f"{text}.")
     text = "Survival was estimated by the product-limit method (Kaplan and Meier 1958)"
-    scale = ", with confidence limits from Greenwood's variance on the log(−log) scale"
-    return Methods(text + scale * limits + ".", (_KAPLAN_MEIER,))
+    if limits:
+        text += ", with confidence limits from Greenwood's variance on the log(−log) scale"
+    return Methods(f"{text}.", (_KAPLAN_MEIER,))

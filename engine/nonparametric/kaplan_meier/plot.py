@@ -22,7 +22,7 @@ MOST_RISK_TIMES = 30
 class Plot:
     request: Request  # Its span is the part of the time axis to draw.
     time_label: str
-    level: float | None = None  # Of the confidence band, if there is one.
+    level: float | None = None  # The confidence level of the band, if there is one.
     censored: str = "none"  # "single" for marks; "number" adds how many.
     risk_times: tuple[float, ...] | None = None  # Empty to have them chosen; None for no table.
     origin: bool = True  # Draw from the start, not from the first exit.
@@ -83,7 +83,8 @@ class Plot:
                 f"A table has room for {MOST_RISK_TIMES} times, not {len(times)}.", field="risktable"
             )
         names = (
-            usual if own is None else own for usual, own in zip_longest(_brief(labels), self.risk_labels)
+            usual if own is None else own
+            for usual, own in zip_longest(_short_labels(labels), self.risk_labels)
         )
         rows = zip(names, tables, strict=True)
         counts = tuple(
@@ -98,8 +99,8 @@ class Plot:
         return replace(self, risk_times=tuple(round_times(*(self.request.span or (0.0, last_time))).tolist()))
 
 
-def _brief(labels: Sequence[str]) -> Sequence[str]:
-    """The legend names the variable, so a value is enough beside the counts, unless it looks like one."""
+def _short_labels(labels: Sequence[str]) -> Sequence[str]:
+    """The groups' values without the variable's name, unless a value could be taken for a count."""
     values = [label.partition(" = ")[2] for label in labels]
     return values if all(value[:1].isalpha() and " = " not in value for value in values) else labels
 

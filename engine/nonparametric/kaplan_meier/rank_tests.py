@@ -13,7 +13,7 @@ NO_VARIANCE = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Each array has an entry for each group."""
+    """The sums of a rank test. Each array has an entry for each group."""
 
     observed: Floats
     expected: Floats
@@ -21,23 +21,27 @@ class Comparison:
     variance: Floats
 
     def chi_squared(self) -> tuple[float, int]:
-        """Groups that are never at risk together with others add no degree of freedom."""
+        """The statistic and its degrees of freedom. A group that is never at risk with others adds none."""
         scale = np.sqrt(np.diag(self.variance).clip(min=0))
         kept = np.flatnonzero(scale > 0)
         values, vectors = np.linalg.eigh(
             self.variance[np.ix_(kept, kept)] / np.outer(scale[kept], scale[kept])
         )
-        real = values > NO_VARIANCE
-        parts = (self.score[kept] / scale[kept]) @ vectors[:, real]
-        return float(parts**2 @ (1 / values[real])), int(real.sum())
+        positive = values > NO_VARIANCE
+        parts = (self.score[kept] / scale[kept]) @ vectors[:, positive]
+        return float(parts**2 @ (1 / values[positive])), int(positive.sum())
 
     def trend(self, values: Floats) -> float:
+        """The chi-squared statistic, on one degree of freedom, for a trend in the groups' `values`."""
         centred = values - values.mean()
         return float((centred @ self.score) ** 2 / (centred @ self.variance @ centred))
 
 
 class RankTest:
-    """`method` is logrank, wilcoxon, tware, peto or fh; `powers` are Fleming and Harrington's p and q."""
+    """A weighted log-rank test.
+
+    `method` is logrank, wilcoxon, tware, peto or fh; `powers` are Fleming and Harrington's p and q.
+    """
 
     def __init__(
         self,
@@ -63,9 +67,11 @@ class RankTest:
         own = slice(None) if stratum is None else slice(*self._sets.bounds[stratum : stratum + 2])
         size, deaths, weights = self._size[own], self._deaths[own], self._weights[own]
         failures, shares = self._failures[:, own], self._shares[:, own]
-        spread = weights**2 * np.divide(deaths * (size - deaths), size - 1, out=0 * size, where=size > 1)
-        variance = -gram(shares, spread, shares)
-        np.fill_diagonal(variance, (shares * (1 - shares)) @ spread)
+        hypergeometric = weights**2 * np.divide(
+            deaths * (size - deaths), size - 1, out=0 * size, where=size > 1
+        )
+        variance = -gram(shares, hypergeometric, shares)
+        np.fill_diagonal(variance, (shares * (1 - shares)) @ hypergeometric)
         return Comparison(
             failures.sum(axis=1), shares @ deaths, (failures - shares * deaths) @ weights, variance
         )

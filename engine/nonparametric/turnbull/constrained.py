@@ -18,7 +18,7 @@ _NEAR_UNDERFLOW = 1e-200
 
 
 @kernel
-def climb(
+def maximise_levels(
     lower: Ints,
     upper: Ints,
     counts: Floats,
@@ -26,15 +26,15 @@ def climb(
     held: int,
     target: float,
     tolerance: float,
-    most: int,
+    iterations: int,
 ) -> tuple[float, float, bool]:
-    """Improve the levels in place, for at most so many iterations.
+    """Raise the likelihood by changing all the levels but levels[held], in place.
 
-    Returns the log likelihood, its derivative in the held level, and whether it has settled. Far from the
-    `target` log likelihood it settles sooner, since only the side and a rough distance matter there.
+    Returns the log likelihood, its derivative in the held level, and whether it converged. Far from the
+    `target` log likelihood it stops sooner, since only the side and a rough distance matter there.
     """
     value, slope = _log_likelihood(lower, upper, counts, levels), 0.0
-    for _ in range(most):
+    for _ in range(iterations):
         _convex_minorant_step(lower, upper, counts, levels, held, value)
         slope = _em_step(lower, upper, counts, levels, held)
         before, value = value, _log_likelihood(lower, upper, counts, levels)
@@ -48,13 +48,13 @@ def _log_likelihood(lower: Ints, upper: Ints, counts: Floats, levels: Floats) ->
     # A logarithm costs more than all the rest, so single subjects share one.
     total, product = 0.0, 1.0
     for i in range(len(counts)):
-        chance = levels[lower[i]] - levels[upper[i]]
-        if chance <= 0:
+        probability = levels[lower[i]] - levels[upper[i]]
+        if probability <= 0:
             return -math.inf
         if counts[i] > 1:
-            total += counts[i] * math.log(chance)
+            total += counts[i] * math.log(probability)
         else:
-            product *= chance
+            product *= probability
             if product < _NEAR_UNDERFLOW:
                 total, product = total + math.log(product), 1.0
     return total + math.log(product)
@@ -64,7 +64,7 @@ def _log_likelihood(lower: Ints, upper: Ints, counts: Floats, levels: Floats) ->
 def _convex_minorant_step(
     lower: Ints, upper: Ints, counts: Floats, levels: Floats, held: int, value: float
 ) -> None:
-    """Newton's step with only the diagonal of the Hessian, kept from rising, and halved until it gains."""
+    """A diagonal Newton step, projected on non-increasing levels and halved until it gains."""
     gradient, curvature = np.zeros(len(levels)), np.zeros(len(levels))
     for i in range(len(counts)):
         inverse = 1 / (levels[lower[i]] - levels[upper[i]])
@@ -79,18 +79,18 @@ def _convex_minorant_step(
         wanted = levels[free] + gradient[free] / curvature[free]
         _pool_violators(wanted, curvature[free], levels[below], levels[above], trial[free])
     for _ in range(MOST_HALVINGS):
-        gains = _log_likelihood(lower, upper, counts, trial) > value
+        is_better = _log_likelihood(lower, upper, counts, trial) > value
         for j in range(len(levels)):
-            if gains:
+            if is_better:
                 levels[j] = trial[j]
             else:
                 trial[j] = (trial[j] + levels[j]) / 2
-        if gains:
+        if is_better:
             return
 
 
 @kernel
-def _pool_violators(values: Floats, weights: Floats, least: float, most: float, fitted: Floats) -> None:
+def _pool_violators(values: Floats, weights: Floats, minimum: float, maximum: float, fitted: Floats) -> None:
     """Put in `fitted` the nearest sequence that never rises and stays within the bounds."""
     means, sizes, stops = np.empty(len(values)), np.empty(len(values)), np.empty(len(values), np.int64)
     blocks = 0
@@ -105,12 +105,12 @@ def _pool_violators(values: Floats, weights: Floats, least: float, most: float, 
     block = 0
     for j in range(len(values)):
         block += j == stops[block]
-        fitted[j] = min(max(means[block], least), most)
+        fitted[j] = min(max(means[block], minimum), maximum)
 
 
 @kernel
 def _em_step(lower: Ints, upper: Ints, counts: Floats, levels: Floats, held: int) -> float:
-    """Share out each side's probability as its events are expected. Returns the slope in the held level."""
+    """An EM step on each side of the held level. Returns the log likelihood's derivative in that level."""
     expected = np.zeros(len(levels))  # In the end: the events expected after each level.
     for i in range(len(counts)):
         first = counts[i] / (levels[lower[i]] - levels[upper[i]])

@@ -8,7 +8,7 @@ from engine.base.arrays import Floats, Ints, Mask
 from engine.base.monitor import SILENT, Monitor, NotEstimable
 from engine.numerics import npmle
 from engine.numerics.thin_tail import Tail, interval_tail
-from engine.numerics.tied_times import SAME_TIME
+from engine.numerics.tied_times import interval_resolution
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +17,8 @@ class Turnbull:
 
     An exact time has after == times. Subject i's probability is levels[lower[i]] - levels[upper[i]].
 
-    Times are also known by their places: ends[k] is at 2k, and all the time up to the next end at 2k + 1.
-    Subject i's event lies in the places (start[i], stop[i]].
+    Only the order of times matters, so each has a position: ends[k] is at 2k, and every time between it and
+    the next end is at 2k + 1. Subject i's event lies in the positions (start[i], stop[i]].
     """
 
     after: Floats
@@ -49,7 +49,7 @@ class Turnbull:
         levels = self.levels
         return levels[self.lower] - levels[self.upper]
 
-    def places(self, times: Floats) -> Ints:
+    def positions(self, times: Floats) -> Ints:
         before = np.searchsorted(self.ends, times, side="right") - 1
         return 2 * before + (times > self.ends[before])
 
@@ -59,9 +59,9 @@ class Turnbull:
 
     def at(self, times: Floats) -> Floats:
         """Survival, on a straight line across a span. After the last time it is unknown, unless zero."""
-        fallen, levels = np.searchsorted(self.times, times, side="right"), self.levels
-        values, inside = levels[fallen], self.is_undetermined(times)
-        span = fallen[inside]
+        drops, levels = np.searchsorted(self.times, times, side="right"), self.levels
+        values, inside = levels[drops], self.is_undetermined(times)
+        span = drops[inside]
         share = (times[inside] - self.after[span]) / (self.times[span] - self.after[span])
         values[inside] += share * (levels[span + 1] - levels[span])
         return np.where((times > self.last_time) & (values > 0), np.nan, values)
@@ -73,34 +73,36 @@ class Turnbull:
     def risk_sets(
         self, weights: Floats | None = None, among: Mask | slice = slice(None)
     ) -> tuple[Floats, Floats]:
-        """Of a product-limit estimate: the events and the number at risk at each time."""
+        """The events and the number at risk at each time, for a product-limit estimate."""
         count, upper = len(self.times), self.upper[among]
         last = np.where(upper <= count, upper, self.lower[among])
         weights = np.ones(len(upper)) if weights is None else weights[among]
         leaving = np.bincount(last, weights, count + 1).astype(np.float64)
-        return np.bincount(upper, weights, count + 2)[1:-1].astype(np.float64), np.cumsum(leaving[::-1])[
-            ::-1
-        ][1:]
+        events = np.bincount(upper, weights, count + 2)[1:-1].astype(np.float64)
+        return events, np.cumsum(leaving[::-1])[::-1][1:]
 
 
 def turnbull(left: Floats, right: Floats, monitor: Monitor = SILENT) -> Turnbull:
-    """`left` is 0 if left-censored, `right` is inf if right-censored; equal ends are an exact time."""
-    times, start, stop = _ranked(left, right)
+    """Turnbull's estimate from the intervals (left, right].
+
+    `left` is 0 if left-censored, and `right` is inf if right-censored. Equal ends are an exact time.
+    """
+    times, start, stop = _as_positions(left, right)
     closed = np.isfinite(stop)
     is_product_limit = bool((stop - start == 1)[closed].all())
     if is_product_limit:
         ends, events = np.unique(stop[closed], return_counts=True)
         at_risk = len(start) - np.searchsorted(np.sort(start), ends - 1)
-        opens, survival = ends - 1, np.cumprod(1 - events / at_risk)
+        lower_ends, survival = ends - 1, np.cumprod(1 - events / at_risk)
     else:
         problem = npmle.Problem(start, stop, npmle.Covariates(np.empty((len(start), 0))))
         fit = npmle.fit(problem, monitor=monitor)
         if not fit.converged:
             raise NotEstimable("Turnbull's estimate did not converge.")
         ends, cumulative = fit.baseline.steps()
-        opens, survival = fit.baseline.after, np.exp(-cumulative)
+        lower_ends, survival = fit.baseline.after, np.exp(-cumulative)
     return Turnbull(
-        after=times[((opens + 1) // 2).astype(np.int64)],
+        after=times[((lower_ends + 1) // 2).astype(np.int64)],
         times=times[(ends // 2).astype(np.int64)],
         survival=survival.astype(np.float64),
         lower=np.searchsorted(ends, start, side="right"),
@@ -112,19 +114,17 @@ def turnbull(left: Floats, right: Floats, monitor: Monitor = SILENT) -> Turnbull
     )
 
 
-def _ranked(left: Floats, right: Floats) -> tuple[Floats, Floats, Floats]:
-    """The distinct times after a first zero, and the ends as twice their places among them.
+def _as_positions(left: Floats, right: Floats) -> tuple[Floats, Floats, Floats]:
+    """Zero and the distinct ends, and then the positions of each interval's two ends.
 
-    An exact time becomes the interval from the odd number before it, which holds nothing else.
+    An exact time becomes the interval from the odd position before it, which holds nothing else.
     """
-    opens, closes = (left > 0) | (right == 0), np.isfinite(right)
-    ends = np.concatenate((left[opens], right[closes]))
+    has_left, has_right = (left > 0) | (right == 0), np.isfinite(right)
+    ends = np.concatenate((left[has_left], right[has_right]))
     order = np.argsort(ends)
-    # An upper end such as 1e99, written for "never", must not make all the real times one.
-    usual = np.minimum(ends, left.max() or ends.min()).mean() if len(ends) else 0.0
-    new = np.diff(ends[order], prepend=-np.inf) > SAME_TIME * usual
-    places = np.empty(len(ends))
-    places[order] = 2 * np.cumsum(new)
+    new = np.diff(ends[order], prepend=-np.inf) > interval_resolution(ends, left)
+    positions = np.empty(len(ends))
+    positions[order] = 2 * np.cumsum(new)
     start, stop = np.zeros(len(left)), np.full(len(left), np.inf)
-    start[opens], stop[closes] = np.split(places, [np.count_nonzero(opens)])
+    start[has_left], stop[has_right] = np.split(positions, [np.count_nonzero(has_left)])
     return np.concatenate(([0.0], ends[order][new])), start - (start == stop), stop

@@ -19,9 +19,9 @@ from engine.nonparametric.turnbull import (
 )
 from engine.numerics.thin_tail import Tail
 
-# In places times intervals. A band is to take a second or so, whatever the size of the data.
+# Budgets, in positions times intervals. A band is to take a second or so, whatever the size of the data.
 BAND_WORK, LISTING_WORK = 8e5, 1e7
-MOST_BAND_PLACES, BAND_POINTS = 400, 1_000
+MOST_BAND_POSITIONS, BAND_POINTS = 400, 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class GroupCurve:
     curve: Turnbull
     level: float
     ratio: LikelihoodRatio | None  # None if every time of every group is exact or right-censored.
-    share: float = 1.0  # Of all the subjects, and so of the work.
+    share: float = 1.0  # The group's share of all the subjects, and so of the budget.
 
     @property
     def subjects(self) -> int:
@@ -50,18 +50,18 @@ class GroupCurve:
 
     @property
     def has_interpolated_limits(self) -> bool:
-        return self.ratio is not None and len(self.curve.times) > self._affordable(LISTING_WORK)
+        return self.ratio is not None and len(self.curve.times) > self._affordable_positions(LISTING_WORK)
 
     def estimates(self, failure: bool) -> tuple[Floats, Floats, Floats, Floats]:
         """The estimate at the end of each span, its standard error and its limits."""
-        values, low, high = turned(self.curve.survival, *self._limits, failure=failure)
+        values, low, high = survival_or_failure(self.curve.survival, *self._limits, failure=failure)
         return values, np.sqrt(self._variance), low, high
 
     def at(self, times: Floats) -> tuple[Floats, Floats, Floats]:
         """Survival and its limits."""
         values = self.curve.at(times)
         if self.ratio:
-            return values, *self.ratio.limits(self.curve.places(times))
+            return values, *self.ratio.limits(self.curve.positions(times))
         low, high = (step_values(self.curve.times, limit, times, np.nan) for limit in self._limits)
         low[np.isnan(values)] = high[np.isnan(values)] = np.nan
         return values, low, high
@@ -73,9 +73,9 @@ class GroupCurve:
             times = np.union1d(curve.times, [0.0, curve.last_time])
             low, high = (step_values(curve.times, limit, times, 1.0) for limit in self._limits)
             return times, low, high
-        places = self._band_places()
-        most = min(self._affordable(BAND_WORK), MOST_BAND_PLACES)
-        return curve.ends[places // 2], *self.ratio.interpolated_limits(places, most)
+        positions = self._band_positions()
+        most = min(self._affordable_positions(BAND_WORK), MOST_BAND_POSITIONS)
+        return curve.ends[positions // 2], *self.ratio.interpolated_limits(positions, most)
 
     @cached_property
     def _variance(self) -> Floats:
@@ -83,41 +83,43 @@ class GroupCurve:
 
     @cached_property
     def _limits(self) -> tuple[Floats, Floats]:
-        """At the end of each span."""
+        """The limits at the end of each span."""
         if self.ratio is None:
             return confidence_limits(self.curve.survival, self._variance, self.level)
-        places = self.curve.places(self.curve.times)
-        return self.ratio.interpolated_limits(places, self._affordable(LISTING_WORK))
+        positions = self.curve.positions(self.curve.times)
+        return self.ratio.interpolated_limits(positions, self._affordable_positions(LISTING_WORK))
 
-    def _affordable(self, work: float) -> int:
+    def _affordable_positions(self, work: float) -> int:
         assert self.ratio is not None
-        return self.ratio.affordable(work * self.share)
+        return self.ratio.affordable_positions(work * self.share)
 
-    def _band_places(self) -> Ints:
-        """The stretches between two ends, and the last end. Of a great many, those that the eye can see."""
+    def _band_positions(self) -> Ints:
+        """The positions between two ends, and the last end. A great many are thinned to what can be seen."""
         curve, last = self.curve, len(self.curve.ends) - 1
         by_rank = np.linspace(0, last, BAND_POINTS).round().astype(np.int64)
         times = np.concatenate((np.linspace(0, curve.last_time, BAND_POINTS), curve.after, curve.times))
-        return (2 * np.union1d(by_rank, curve.places(times) // 2) + 1).clip(max=2 * last)
+        return (2 * np.union1d(by_rank, curve.positions(times) // 2) + 1).clip(max=2 * last)
 
 
 def group_curves(
     labels: Sequence[str], curves: Sequence[Turnbull], level: float, monitor: Monitor = SILENT
 ) -> list[GroupCurve]:
-    """All the groups get one kind of limits, so that they can be compared."""
+    """Each group's curve. All the groups get one kind of limits, so that they can be compared."""
     exact, subjects = all(curve.is_product_limit for curve in curves), sum(len(c.upper) for c in curves)
     return [
         GroupCurve(
-            label,
-            curve,
-            level,
-            None if exact else LikelihoodRatio(curve, level, monitor),
-            len(curve.upper) / subjects,
+            label=label,
+            curve=curve,
+            level=level,
+            ratio=None if exact else LikelihoodRatio(curve, level, monitor),
+            share=len(curve.upper) / subjects,
         )
         for label, curve in zip(labels, curves, strict=True)
     ]
 
 
-def turned(values: Floats, low: Floats, high: Floats, *, failure: bool) -> tuple[Floats, Floats, Floats]:
-    """Survival and its limits, as those of the failure function if that is wanted."""
+def survival_or_failure(
+    values: Floats, low: Floats, high: Floats, *, failure: bool
+) -> tuple[Floats, Floats, Floats]:
+    """Survival and its limits, or with `failure` their complements."""
     return (1 - values, 1 - high, 1 - low) if failure else (values, low, high)

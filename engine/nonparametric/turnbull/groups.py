@@ -1,4 +1,4 @@
-"""Interval-censored subjects in groups, with each group's Turnbull and Cox curves."""
+"""Interval-censored subjects in groups, with each group's Turnbull curve."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -57,7 +57,10 @@ def interval_groups(
     field: str = "by",
     known_repeats: Sequence[str] = (),
 ) -> IntervalGroups:
-    """That a subject has several rows needs no warning if they lie within one of `known_repeats`."""
+    """The chosen rows' subjects, grouped by the variables `by`.
+
+    Several rows for one subject need no warning if they lie within one of `known_repeats`.
+    """
     used = [*by, *variables_of(terms)]
     rows, notes = usable_rows(data, layout, chosen, used)
     if layout.has_visits:
@@ -65,7 +68,15 @@ def interval_groups(
     records = records_of(data, layout, rows)
     notes = [*interval_study(data, layout, records, used, known_repeats, by), *notes]
     groups = group_by(data, by, records.last_rows)
-    return IntervalGroups(data, layout, by, records, groups.codes, group_labels(data, groups), notes)
+    return IntervalGroups(
+        data=data,
+        layout=layout,
+        by=by,
+        records=records,
+        codes=groups.codes,
+        labels=group_labels(data, groups),
+        notes=notes,
+    )
 
 
 def require_comparison(groups: IntervalGroups, field: str) -> None:

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
 
 from engine.base.arrays import Floats, Mask
+from engine.inference.wald import critical_value
 from engine.nonparametric.turnbull.estimate import Turnbull
 
 HALF = 0.5 + 1e-8  # A curve that is one half up to rounding has reached it.
@@ -23,9 +23,9 @@ class Median:
 
 
 def confidence_limits(survival: Floats, variance: Floats, level: float) -> tuple[Floats, Floats]:
-    """Symmetric in ln(-ln S), so that they lie inside [0, 1]."""
+    """Limits that are symmetric in ln(-ln S), and so lie inside [0, 1]."""
     with np.errstate(all="ignore"):
-        power = np.exp(ndtri(0.5 + level / 200) * np.sqrt(variance) / -(survival * np.log(survival)))
+        power = np.exp(critical_value(level) * np.sqrt(variance) / -(survival * np.log(survival)))
         return survival**power, survival ** (1 / power)
 
 

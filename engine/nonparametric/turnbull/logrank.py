@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from engine.base.arrays import Floats, Ints
 from engine.nonparametric.turnbull.estimate import Turnbull
-from engine.nonparametric.turnbull.variance import Information
+from engine.nonparametric.turnbull.variance import LevelInformation
 
 NO_INFORMATION = 1e-7
 
@@ -25,15 +25,18 @@ class LogRank:
 
 
 def log_rank(pooled: Turnbull, groups: Ints) -> LogRank:
-    """`groups` holds codes from 0. With only exact and right-censored times it is the usual log-rank test."""
+    """Test that the groups, coded from 0, have equal hazards.
+
+    With only exact and right-censored times it is the usual log-rank test.
+    """
     members = groups[:, None] == np.arange(groups.max() + 1)
     scores, variance = (_from_risk_sets if pooled.is_product_limit else _from_intervals)(pooled, members)
     # Dropping a group removes the constraint that the scores sum to zero, which holds only up to rounding.
     kept = np.argsort(np.diag(variance))[:-1]
-    sizes, directions = np.linalg.eigh(variance[np.ix_(kept, kept)])
-    used = sizes > NO_INFORMATION * max(sizes.max(initial=0), 1)
+    eigenvalues, directions = np.linalg.eigh(variance[np.ix_(kept, kept)])
+    used = eigenvalues > NO_INFORMATION * max(eigenvalues.max(initial=0), 1)
     df = int(used.sum())
-    chi2 = float(((scores[kept] @ directions[:, used]) ** 2 / sizes[used]).sum()) if df else math.nan
+    chi2 = float(((scores[kept] @ directions[:, used]) ** 2 / eigenvalues[used]).sum()) if df else math.nan
     return LogRank(scores, variance, chi2, df, float(chdtrc(df, chi2)) if df else math.nan)
 
 
@@ -41,21 +44,25 @@ def _from_risk_sets(pooled: Turnbull, members: np.ndarray) -> tuple[Floats, Floa
     own = np.array([pooled.risk_sets(among=member) for member in members.T])
     events, at_risk = own.sum(axis=0)
     shares = own[:, 1] / at_risk
-    spread = events * (at_risk - events) / np.maximum(at_risk - 1, 1)
-    return own[:, 0].sum(axis=1) - shares @ events, np.diag(shares @ spread) - (shares * spread) @ shares.T
+    hypergeometric = events * (at_risk - events) / np.maximum(at_risk - 1, 1)
+    return own[:, 0].sum(axis=1) - shares @ events, np.diag(shares @ hypergeometric) - (
+        shares * hypergeometric
+    ) @ shares.T
 
 
 def _from_intervals(pooled: Turnbull, members: np.ndarray) -> tuple[Floats, Floats]:
     """The derivatives of the sum of ln(S_l^r - S_u^r) in ln r at r = 1, with the levels S profiled out."""
-    levels, lower, upper, chances = pooled.levels, pooled.lower, pooled.upper, pooled.probabilities
+    levels, lower, upper, probabilities = pooled.levels, pooled.lower, pooled.upper, pooled.probabilities
     logs = np.log(np.where(levels > 0, levels, 1.0))
     first, second = levels * logs, levels * logs * (1 + logs)
-    scores = (first[lower] - first[upper]) / chances
-    curvatures = scores**2 - (second[lower] - second[upper]) / chances
-    by_lower, by_upper = ((1 + logs[end] - scores) / chances for end in (lower, upper))
+    scores = (first[lower] - first[upper]) / probabilities
+    curvatures = scores**2 - (second[lower] - second[upper]) / probabilities
+    by_lower, by_upper = ((1 + logs[end] - scores) / probabilities for end in (lower, upper))
     cross = [
         np.bincount(lower, by_lower * member, len(levels))
         - np.bincount(upper, by_upper * member, len(levels))
         for member in members.T
     ]
-    return scores @ members, np.diag(curvatures @ members) - Information(pooled).explained(np.array(cross).T)
+    return scores @ members, np.diag(curvatures @ members) - LevelInformation(pooled).explained(
+        np.array(cross).T
+    )

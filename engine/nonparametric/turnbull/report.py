@@ -11,8 +11,8 @@ from engine.curves.functions import FUNCTIONS
 from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.nonparametric.turnbull import LogRank
-from engine.nonparametric.turnbull.group_curves import GroupCurve, turned
-from engine.numerics.rounded_times import snapped
+from engine.nonparametric.turnbull.group_curves import GroupCurve, survival_or_failure
+from engine.numerics.tied_times import snapped_to_observed
 from engine.output.table import COUNT, P_VALUE, STATISTIC, Cell, Facts, Heading, Number, Row, Table
 
 TIME_FORMAT, SHARE = "%7.0g", "%6.4f"
@@ -33,14 +33,14 @@ class SurvivalAt:
     """One group's survival at chosen times."""
 
     group: GroupCurve
-    times: Floats  # Each is the data's own, where only rounding parts the two.
+    times: Floats  # A typed time that differs from one of the data's only by rounding becomes that one.
     values: Floats
     low: Floats
     high: Floats
 
     @staticmethod
     def of(group: GroupCurve, typed: Floats) -> "SurvivalAt":
-        times = snapped(typed, group.curve.ends)
+        times = snapped_to_observed(typed, group.curve.ends)
         return SurvivalAt(group, times, *group.at(times))
 
     @property
@@ -70,18 +70,25 @@ def median_table(groups: Sequence[GroupCurve], level: float) -> Table:
     rows = []
     for group in groups:
         found = group.median
-        times = [found.after] * spans + [found.time, found.lower, found.upper]
+        times = [found.time, found.lower, found.upper]
+        if spans:
+            times.insert(0, found.after)
         rows.append(Row((group.label or "All subjects", group.subjects, group.events, *map(time, times))))
     medians = [Heading(text, TIME_FORMAT, "Median") for text in ("After", "By")]
     counts = Heading("Group"), Heading("Subjects", COUNT), Heading("Events", COUNT)
-    footnotes = (
-        *["The curve reaches one half between these two times; the data cannot say where."] * spans,
-        *tails.reported_footnotes(reported_medians(groups)),
-        *_tail_footnotes(groups),
-    )
+    footnotes = (*tails.reported_footnotes(reported_medians(groups)), *_tail_footnotes(groups))
+    if spans:
+        footnotes = (
+            "The curve reaches one half between these two times; the data cannot say where.",
+            *footnotes,
+        )
     return Table(
         "Median time to the event",
-        (*counts, *(medians if spans else [Heading("Median", TIME_FORMAT)]), *_limits(level, TIME_FORMAT)),
+        (
+            *counts,
+            *(medians if spans else [Heading("Median", TIME_FORMAT)]),
+            *_limit_headings(level, TIME_FORMAT),
+        ),
         tuple(rows),
         footnotes,
     )
@@ -91,24 +98,22 @@ def table_at(found: Sequence[SurvivalAt], level: float, failure: bool) -> Table:
     rows: list[Row] = []
     used = {kind for own in found for kinds in own.remarks for kind in kinds}
     for own in found:
-        rows += [Row((own.group.label,), style="section")] * bool(own.group.label)
+        if own.group.label:
+            rows.append(Row((own.group.label,), style="section"))
         values = np.column_stack(
-            (own.times, *turned(own.values, own.low, own.high, failure=failure))
+            (own.times, *survival_or_failure(own.values, own.low, own.high, failure=failure))
         ).tolist()
         rows += [
-            Row((*row, *[", ".join(kinds)] * bool(used)))
+            Row((*row, ", ".join(kinds)) if used else tuple(row))
             for row, kinds in zip(values, own.remarks, strict=True)
         ]
     name = "Failure" if failure else "Survival"
-    headings = Heading("Time", TIME_FORMAT), Heading(name, SHARE), *_limits(level, SHARE)
+    headings = Heading("Time", TIME_FORMAT), Heading(name, SHARE), *_limit_headings(level, SHARE)
     footnotes = [text for kind, text in _REMARKS.items() if kind in used]
     footnotes += _tail_footnotes([own.group for own in found]) if _THIN in used else ()
-    return Table(
-        f"{name} at chosen times",
-        (*headings, *[Heading("Remark")] * bool(used)),
-        tuple(rows),
-        tuple(footnotes),
-    )
+    if used:
+        headings = *headings, Heading("Remark")
+    return Table(f"{name} at chosen times", headings, tuple(rows), tuple(footnotes))
 
 
 def log_rank_blocks(groups: Sequence[GroupCurve], test: LogRank, title: str) -> tuple[Table, Facts]:
@@ -127,26 +132,27 @@ def log_rank_blocks(groups: Sequence[GroupCurve], test: LogRank, title: str) -> 
         ("Degrees of freedom", Number(test.df, COUNT)),
         ("p-value", Number(test.p, P_VALUE)),
     )
-    return Table("Events against those expected under equal hazards", headings, tuple(rows)), Facts(
-        title, figures
-    )
+    table = Table("Events against those expected under equal hazards", headings, tuple(rows))
+    return table, Facts(title, figures)
 
 
 def listing(groups: Sequence[GroupCurve], level: float, failure: bool) -> Table:
     rows: list[Row] = []
     for group in groups:
-        rows += [Row((group.label,), style="section")] * bool(group.label)
+        if group.label:
+            rows.append(Row((group.label,), style="section"))
         values = np.column_stack((group.curve.after, group.curve.times, *group.estimates(failure)))
         rows += [Row(tuple(row)) for row in values.tolist()]
     headings = (
         *(Heading(text, TIME_FORMAT, "Span") for text in ("After", "By")),
         *(Heading(text, SHARE) for text in ("Failure" if failure else "Survival", "Std. err.")),
-        *_limits(level, SHARE),
+        *_limit_headings(level, SHARE),
     )
     footnotes = ["Each holds from the end of its span to the start of the next."]
     if groups[0].ratio:
         footnotes.append("The limits are for the end of the span, and come from the likelihood ratio.")
-    footnotes += [INTERPOLATED_LIMITS] * any(group.has_interpolated_limits for group in groups)
+    if any(group.has_interpolated_limits for group in groups):
+        footnotes.append(INTERPOLATED_LIMITS)
     return Table("Estimates", headings, tuple(rows), (*footnotes, *_tail_footnotes(groups)))
 
 
@@ -159,10 +165,10 @@ def as_dataset(groups: Sequence[GroupCurve], failure: bool) -> Dataset:
     )
     which = np.repeat(np.array([g.label for g in groups], object), [len(g.curve.times) for g in groups])
     columns = [Column(name, own, label) for (name, label), own in zip(labels.items(), values, strict=True)]
-    return Dataset.of([Column("group", which, "Group")] * bool(groups[0].label) + columns)
+    return Dataset.of([Column("group", which, "Group"), *columns] if groups[0].label else columns)
 
 
-def _limits(level: float, format: str) -> list[Heading]:
+def _limit_headings(level: float, format: str) -> list[Heading]:
     return [Heading(text, format, f"{level:g}% conf. interval") for text in ("Lower", "Upper")]
 
 

@@ -11,8 +11,11 @@ from engine.nonparametric.turnbull.estimate import Turnbull
 MOST_LEVELS = 1_500
 
 
-class Information:
-    """Of a curve with more than MOST_LEVELS levels, only some are free and the rest are interpolated."""
+class LevelInformation:
+    """The observed information J in a curve's levels.
+
+    Above MOST_LEVELS levels, only those at the `knots` are free parameters, and the rest are interpolated.
+    """
 
     def __init__(self, curve: Turnbull) -> None:
         from scipy import sparse
@@ -20,14 +23,14 @@ class Information:
         levels, count = curve.levels, len(curve.lower)
         self.knots = _knots(curve)
         signs = np.concatenate((1 / curve.probabilities, -1 / curve.probabilities))
-        places = np.tile(np.arange(count), 2), np.concatenate((curve.lower, curve.upper))
-        slopes = sparse.csr_array((signs, places), shape=(count, len(levels)))
-        self._basis = _hats(levels, self.knots)
+        positions = np.tile(np.arange(count), 2), np.concatenate((curve.lower, curve.upper))
+        slopes = sparse.csr_array((signs, positions), shape=(count, len(levels)))
+        self._basis = _hat_basis(levels, self.knots)
         matrix = self._basis.T @ (slopes.T @ slopes) @ self._basis
         self._factor = cho_factor(matrix.toarray()) if len(self.knots) else None
 
     def covariance(self) -> Floats:
-        """Of the levels at the knots."""
+        """The covariance of the levels at the knots."""
         return cho_solve(self._factor, np.eye(len(self.knots)))
 
     def explained(self, cross: Floats) -> Floats:
@@ -37,13 +40,13 @@ class Information:
 
 
 def survival_variance(curve: Turnbull) -> Floats:
-    """Of each level; NaN where the curve is zero. For a product-limit estimate this is Greenwood's."""
+    """The variance of each level; NaN where the curve is zero. It is Greenwood's for exact times."""
     survival = curve.survival
     if curve.is_product_limit:
         events, at_risk = curve.risk_sets()
         with np.errstate(all="ignore"):
             return survival**2 * np.cumsum(events / (at_risk * (at_risk - events)))
-    variance, information = np.full(len(survival), np.nan), Information(curve)
+    variance, information = np.full(len(survival), np.nan), LevelInformation(curve)
     knots = information.knots
     if len(knots):
         covariance = information.covariance()
@@ -53,8 +56,8 @@ def survival_variance(curve: Turnbull) -> Floats:
 
 
 def _between_knots(curve: Turnbull, knots: Ints, covariance: Floats) -> Floats:
-    """The variance of the interpolated level, plus that of a bridge pinned at the two knots."""
-    before, share = _shares(curve.levels, knots)
+    """The variance of the interpolated level, plus that of a Brownian bridge pinned at the two knots."""
+    before, share = _interpolation_weights(curve.levels, knots)
     own, shared = np.diag(covariance), np.diag(covariance, 1)
     weights, size = curve.probabilities**-2, len(curve.levels)
     precisions = np.cumsum(np.bincount(curve.lower, weights, size) - np.bincount(curve.upper, weights, size))
@@ -75,18 +78,18 @@ def _knots(curve: Turnbull) -> Ints:
     return 1 + np.union1d(np.round(shares * (free - 1)).astype(np.int64), heaviest[: MOST_LEVELS // 3])
 
 
-def _hats(levels: Floats, knots: Ints) -> Any:
-    """Levels by knots: how each level moves with the knots on either side of it."""
+def _hat_basis(levels: Floats, knots: Ints) -> Any:
+    """The linear interpolation from knots to levels, as a sparse matrix with a row for each level."""
     from scipy import sparse
 
     if len(knots) < 2:
         return sparse.csr_array((np.ones(len(knots)), (knots, knots - 1)), shape=(len(levels), len(knots)))
-    free, (before, share) = np.arange(1, knots[-1] + 1), _shares(levels, knots)
+    free, (before, share) = np.arange(1, knots[-1] + 1), _interpolation_weights(levels, knots)
     entries = np.concatenate((1 - share, share)), (np.tile(free, 2), np.concatenate((before, before + 1)))
     return sparse.csr_array(entries, shape=(len(levels), len(knots)))
 
 
-def _shares(levels: Floats, knots: Ints) -> tuple[Ints, Floats]:
+def _interpolation_weights(levels: Floats, knots: Ints) -> tuple[Ints, Floats]:
     """For each free level, the knot before it and how far it is on the way to the next."""
     free = np.arange(1, knots[-1] + 1)
     before = (np.searchsorted(knots, free, side="right") - 1).clip(max=len(knots) - 2)

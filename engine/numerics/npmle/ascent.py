@@ -1,4 +1,4 @@
-"""The default technique: from a rough start to the maximum."""
+"""The default maximiser: iterative convex minorant (ICM) and Newton steps in turn."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,79 +8,85 @@ import numpy as np
 from engine.base.arrays import Floats, Ints, Mask
 from engine.base.compiled import kernel
 from engine.base.monitor import Monitor
-from engine.numerics.npmle.em import baseline_step
+from engine.numerics.npmle.em import baseline_em_step
 from engine.numerics.npmle.icm import icm_steps
 from engine.numerics.npmle.layout import Layout
 from engine.numerics.npmle.likelihood import Point, evaluate
 from engine.numerics.npmle.newton import newton_step
-from engine.numerics.npmle.sums import running_total
+from engine.numerics.npmle.running_sums import running_total
 
 TOLERANCE = 1e-9
 STARTING_JUMPS = 64
-STALLS = 8
+MOST_STALLS = 8
 # With more events than this, a Newton step that would gain nothing is not taken merely to confirm it.
 MANY_EVENTS = 20_000
-PATIENCE = 100
-# A log hazard ratio, per standard deviation, that a search which does not converge has only run away to.
-RUNAWAY = 30.0
+ITERATIONS_BEFORE_DIVERGENCE = 100
+# A log hazard ratio, per standard deviation, beyond which a search that has not converged is diverging.
+DIVERGED = 30.0
 
 
 @dataclass(frozen=True)
 class Ascent:
-    """`information` is the profile information of the moving coefficients, just before the last step."""
+    """Where a search ended. `information` is the profile information just before its last step."""
 
     point: Point
     iterations: int
     converged: bool
-    information: Floats | None
+    information: Floats | None = None
 
 
 def ascend(
     layout: Layout,
     point: Point,
-    moving: Ints,
+    estimated: Ints,
     monitor: Monitor,
     *,
-    limit: int,
+    max_iterations: int,
     tolerance: float = TOLERANCE,
     report: Callable[[float], None] | None = None,
 ) -> Ascent:
-    """Alternate ICM and Newton steps until neither the gradient nor the Hessian promises a gain."""
+    """Alternate ICM and Newton steps until neither predicts a gain in the log likelihood."""
     information, stalls = None, 0
     last_gain, next_gain = 0.0, np.inf
-    for iteration in range(1, limit + 1):
+    for iteration in range(1, max_iterations + 1):
         before = point.log_likelihood
-        point, promised = icm_steps(point, monitor)
-        if len(point.slope) > MANY_EVENTS and promised + next_gain < tolerance / 10:
-            return Ascent(point, iteration - 1, True, information)
-        step = newton_step(layout, point, moving, monitor)
+        point, predicted_gain = icm_steps(point, monitor)
+        if len(point.slope) > MANY_EVENTS and predicted_gain + next_gain < tolerance / 10:
+            return Ascent(point, iterations=iteration - 1, converged=True, information=information)
+        step = newton_step(layout, point, estimated, monitor)
         point, information = step.point, step.information
-        converged = promised + abs(step.promised) < tolerance + point.noise
-        # Near the maximum each gain is proportional to the square of the last, which foretells the next.
+        converged = predicted_gain + abs(step.predicted_gain) < tolerance + point.rounding_error
+        # Near the maximum each gain is proportional to the square of the last, which predicts the next.
         # The factor is about one over the number of events, and that cruder forecast must be small too.
         near = np.sqrt(len(point.slope) * TOLERANCE / 20)
-        quadratic = step.length == 1 and 0 < step.promised < min(1e-3 * last_gain, near)
-        last_gain, next_gain = step.promised, step.promised**3 / last_gain**2 if quadratic else np.inf
+        quadratic = step.length == 1 and 0 < step.predicted_gain < min(1e-3 * last_gain, near)
+        last_gain, next_gain = (
+            step.predicted_gain,
+            step.predicted_gain**3 / last_gain**2 if quadratic else np.inf,
+        )
         if step.length < 1 and not converged:
             # Newton only doubles a jump that is far too small; EM rescales it at once.
-            rescaled = baseline_step(point)
+            rescaled = baseline_em_step(point)
             point = rescaled if rescaled.log_likelihood > point.log_likelihood else point
         if report:
             report(point.log_likelihood)
-        stalls = stalls + 1 if point.log_likelihood <= before + point.noise else 0
-        runaway = iteration >= PATIENCE and (np.abs(point.risks.coefficients[moving]) > RUNAWAY).any()
-        if converged or runaway or stalls == STALLS:
-            return Ascent(point, iteration, converged, information)
-    return Ascent(point, limit, False, information)
+        stalls = stalls + 1 if point.log_likelihood <= before + point.rounding_error else 0
+        diverged = (
+            iteration >= ITERATIONS_BEFORE_DIVERGENCE
+            and (np.abs(point.risks.coefficients[estimated]) > DIVERGED).any()
+        )
+        if converged or diverged or stalls == MOST_STALLS:
+            return Ascent(point, iterations=iteration, converged=converged, information=information)
+    return Ascent(point, iterations=max_iterations, converged=False, information=information)
 
 
-def thinned(point: Point) -> Point:
-    """Pool the jumps at a few nodes, among them one in every window. The ascent adds those that it needs."""
+def pooled_start(point: Point) -> Point:
+    """Pool the jumps at a few nodes, with one in every window. The ICM steps add any that are needed."""
     risks = point.risks
     spans, starts, origin = risks.windows.spans, risks.events.starts, risks.origin
     latest_start = np.full(len(origin), -1)
     np.maximum.at(latest_start, spans.end[starts[1:] - 1], spans.start[starts[:-1]].astype(np.int64))
-    chosen = _pierce(latest_start)
+    chosen = _minimal_hitting_set(latest_start)
     chosen[:: len(origin) // STARTING_JUMPS + 1] = True
     chosen |= origin | np.roll(origin, -1)
     pooled = running_total(point.jumps, np.roll(chosen, 1))
@@ -88,7 +94,7 @@ def thinned(point: Point) -> Point:
 
 
 @kernel
-def _pierce(latest_start: Ints) -> Mask:
+def _minimal_hitting_set(latest_start: Ints) -> Mask:
     """The fewest nodes that meet every window, given the latest start of those that end at each node."""
     chosen = np.zeros(len(latest_start), np.bool_)
     last = 0

@@ -7,11 +7,12 @@ import numpy as np
 
 from engine.base.arrays import Floats, Ints, Mask
 from engine.base.compiled import kernel
-from engine.numerics.npmle.sums import Nodes
+from engine.numerics.npmle.running_sums import Nodes
 
 
 @kernel
 def widest_window(starts: Ints, start: Nodes, end: Nodes) -> int:
+    """The most nodes that any window covers, which is the bandwidth of the Hessian."""
     widest = np.uint32(0)
     for e in range(len(starts) - 1):
         widest = max(widest, end[starts[e + 1] - 1] - start[starts[e]])
@@ -51,7 +52,7 @@ def add_windows(
 
 
 @kernel
-def add_timed_windows(
+def add_tvc_windows(
     band: Floats,
     starts: Ints,
     curvature: Floats,
@@ -61,7 +62,10 @@ def add_timed_windows(
     slope: Floats,
     g: Floats,
 ) -> None:
-    """The same with tvc(), where the risk changes at every node. A wide window adds only at its two ends."""
+    """As add_windows, where tvc() changes the risk at every node.
+
+    A window that is wider than the band adds only at its two ends.
+    """
     values = np.empty(band.shape[1])
     for e in range(len(curvature)):
         root, first, last = np.sqrt(curvature[e]), starts[e], starts[e + 1] - 1
@@ -85,7 +89,7 @@ def add_timed_windows(
 
 @kernel
 def merge_nodes(band: Floats, merged: Ints) -> Floats:
-    """The matrix when node k shares its cumulative hazard with the others of the same merged[k]."""
+    """The smaller band matrix in which all nodes with the same merged[k] share one cumulative hazard."""
     smaller = np.zeros((merged[-1] + 1, band.shape[1]))
     for k in range(len(band)):
         for d in range(min(band.shape[1], len(band) - k)):
@@ -96,7 +100,10 @@ def merge_nodes(band: Floats, merged: Ints) -> Floats:
 
 @kernel
 def factorise(band: Floats, origin: Mask, floor: Floats) -> Ints:
-    """L D L' in place, with no pivot below `floor`. Gives the length of each row up to its last non-zero."""
+    """Factorise as L D L' in place, with no pivot below `floor`.
+
+    Returns the length of each row up to its last non-zero entry.
+    """
     lengths = np.zeros(len(band), np.int64)
     for k in range(len(band)):
         if origin[k]:

@@ -9,49 +9,55 @@ from engine.base.arrays import Floats, Mask
 from engine.base.compiled import kernel
 
 # Beyond this hazard 1 - exp(-B) is 1 to the last digit.
-SURE = 38.0
+SATURATED = 38.0
 HALVINGS = 8
-FACTORS = 16
+FACTORS_PER_LOG = 16
 # So many factors within this range cannot overflow or underflow.
 SMALLEST, LARGEST = 1e-18, 1e18
 
 
 def event_terms(hazard: Floats, exact: Mask) -> tuple[Floats, Floats, float]:
-    """f' and -f'' for each event, and the sum of f."""
-    chance, places = chance_of_event(hazard), np.flatnonzero(exact)
-    chance[places] = own = hazard[places]
-    total = float(_logs_of_products(chance).sum() - own.sum())
-    inverse = np.reciprocal(chance, out=chance)
+    """f'(B) and -f''(B) for each event's hazard B, and the sum of f(B). likelihood.py defines f."""
+    probability, exact_at = event_probability(hazard), np.flatnonzero(exact)
+    probability[exact_at] = exact_hazard = hazard[exact_at]
+    total = float(_logs_of_products(probability).sum() - exact_hazard.sum())
+    inverse = np.reciprocal(probability, out=probability)
     slope = inverse - 1
     curvature = np.multiply(inverse, slope, out=inverse)
-    curvature[places] = own**-2
+    curvature[exact_at] = exact_hazard**-2
     return slope, curvature, total
 
 
 @kernel
-def chance_of_event(hazard: Floats) -> Floats:
-    """1 - exp(-B): by its series for a small part of B, which is then doubled. No step magnifies an error."""
-    chances = np.empty(len(hazard))
+def event_probability(hazard: Floats) -> Floats:
+    """1 - exp(-B), by a Taylor series at B / 2^HALVINGS and then the doubling formula.
+
+    No step magnifies a rounding error.
+    """
+    probabilities = np.empty(len(hazard))
     for i in range(len(hazard)):
         part, series = hazard[i] * 0.5**HALVINGS, 1.0
         for power in range(6, 1, -1):
             series = 1 - part * (1 / power) * series
-        chance = part * series
+        probability = part * series
         for _ in range(HALVINGS):
-            chance += chance * (1 - chance)
-        chances[i] = 1.0 if hazard[i] > SURE else chance
-    return chances
+            probability += probability * (1 - probability)
+        probabilities[i] = 1.0 if hazard[i] > SATURATED else probability
+    return probabilities
 
 
 @kernel
 def _logs_of_products(values: Floats) -> Floats:
-    """Sums of logs over short runs. A value that is not positive spoils its sum, as its log would."""
-    logs = np.empty((len(values) + FACTORS - 1) // FACTORS)
+    """Sums of logs over short runs of the values, with one logarithm for each run.
+
+    A value that is not positive makes its sum -inf or NaN, as its own log would.
+    """
+    logs = np.empty((len(values) + FACTORS_PER_LOG - 1) // FACTORS_PER_LOG)
     for run in range(len(logs)):
-        first, stop = run * FACTORS, min((run + 1) * FACTORS, len(values))
-        product, ordinary = 1.0, True
+        first, stop = run * FACTORS_PER_LOG, min((run + 1) * FACTORS_PER_LOG, len(values))
+        product, in_range = 1.0, True
         for i in range(first, stop):
             product *= values[i]
-            ordinary &= (values[i] > SMALLEST) & (values[i] < LARGEST)
-        logs[run] = np.log(product) if ordinary else np.log(values[first:stop]).sum()
+            in_range &= (values[i] > SMALLEST) & (values[i] < LARGEST)
+        logs[run] = np.log(product) if in_range else np.log(values[first:stop]).sum()
     return logs

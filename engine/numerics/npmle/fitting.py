@@ -1,4 +1,4 @@
-"""Fit the model."""
+"""The steps of a fit: start, maximise, and deal with coefficients that the data do not determine."""
 
 from dataclasses import dataclass, replace
 
@@ -7,24 +7,24 @@ import numpy as np
 from engine.base.arrays import Floats, Ints
 from engine.base.monitor import SILENT, Monitor, NotEstimable, stoppable
 from engine.numerics.npmle import em
-from engine.numerics.npmle.ascent import Ascent, ascend, thinned
-from engine.numerics.npmle.baseline import resumed, stored_baseline
-from engine.numerics.npmle.identification import distinguishable, undetermined
+from engine.numerics.npmle.ascent import Ascent, ascend, pooled_start
+from engine.numerics.npmle.baseline import stored_baseline, warm_start
+from engine.numerics.npmle.identification import not_collinear, undetermined
 from engine.numerics.npmle.layout import Layout, lay_out
 from engine.numerics.npmle.likelihood import Point
 from engine.numerics.npmle.problem import Problem, Settings
-from engine.numerics.npmle.restarts import higher_peak
+from engine.numerics.npmle.restarts import higher_maximum
 from engine.numerics.npmle.results import Fit
 
 DEFAULTS = Settings()
 TRIAL_ITERATIONS = 300
-# A reference level without events makes every other level a suspect, and each trial is a whole fit.
+# A reference level without events leaves every other level undetermined, and each trial is a whole fit.
 MOST_FAILED_TRIALS = 6
 SAME_LIKELIHOOD = 1e-7
 
 
 @dataclass
-class _Log:
+class _IterationLog:
     """Numbers the iterations and, unless quiet, reports them."""
 
     monitor: Monitor
@@ -46,119 +46,135 @@ def fit(
     `start` is a fit to similar data with the same covariates and strata, as in a bootstrap.
     """
     with np.errstate(all="ignore"):
-        _check(problem, settings)
+        _validate(problem, settings)
         if settings.technique != "em":
-            return _maximum(problem, settings, _Log(monitor, quiet=False), start)
+            return _maximum(problem, settings, _IterationLog(monitor, quiet=False), start)
         # EM stops too early to tell a large coefficient from an infinite one, so the maximum is found first.
-        best = _maximum(problem, Settings(full=settings.full), _Log(monitor, quiet=True), start)
+        best = _maximum(problem, Settings(full=settings.full), _IterationLog(monitor, quiet=True), start)
         layout = lay_out(problem, monitor, full=settings.full, plain_em=True)
-        moving = np.setdiff1d(np.arange(len(layout.scale)), best.unidentified)
+        estimated = np.setdiff1d(np.arange(len(layout.scale)), best.unidentified)
         point, iterations, converged = em.plain_em(
-            layout, _initial(layout, settings.initial, moving), moving, settings, monitor
+            layout, _initial_point(layout, settings.initial, estimated), estimated, settings, monitor
         )
-        found = _result(problem, layout, Ascent(point, iterations, converged, None), settings)
+        found = _result(problem, layout, Ascent(point, iterations, converged), settings)
         return replace(found, infinite=best.infinite, unidentified=best.unidentified)
 
 
-def _maximum(problem: Problem, settings: Settings, log: _Log, start: Fit | None) -> Fit:
+def _maximum(problem: Problem, settings: Settings, log: _IterationLog, start: Fit | None) -> Fit:
     monitor = log.monitor
     layout = lay_out(problem, monitor, full=settings.full)
     count = len(layout.scale)
     if not len(layout.events.subjects):
         if count:
             raise NotEstimable(_why_nothing_to_compare(problem))
-        point = em.even_start(layout, np.zeros(0))
+        point = em.uniform_start(layout, np.zeros(0))
         log(point.log_likelihood, "EM")
-        return _result(problem, layout, Ascent(point, 0, True, None), settings)
+        return _result(problem, layout, Ascent(point, iterations=0, converged=True), settings)
 
-    point, moving, yardstick = _start(layout, settings, log, start)
-    limit = max(settings.iterations - log.number, 0)
-    ascent = ascend(layout, point, moving, monitor, limit=limit, report=log)
+    point, estimated, complete_information = _starting_point(layout, settings, log, start)
+    max_iterations = max(settings.iterations - log.number, 0)
+    ascent = ascend(layout, point, estimated, monitor, max_iterations=max_iterations, report=log)
     infinite: list[int] = []
-    if ascent.converged or ascent.iterations < limit:
-        suspects = undetermined(ascent, moving, yardstick, monitor)
-        sound = ascent.converged and not suspects
-        if sound and start is None and (peak := higher_peak(layout, ascent, moving, monitor)):
-            ascent = ascend(layout, peak.point, moving, monitor, limit=TRIAL_ITERATIONS, report=log)
-            suspects = undetermined(ascent, moving, yardstick, monitor)
-        elif not sound and (start is not None or settings.initial is not None):
+    if ascent.converged or ascent.iterations < max_iterations:
+        flat = undetermined(ascent, estimated, complete_information, monitor)
+        is_regular = ascent.converged and not flat
+        if is_regular and start is None and (higher := higher_maximum(layout, ascent, estimated, monitor)):
+            ascent = ascend(
+                layout, higher.point, estimated, monitor, max_iterations=TRIAL_ITERATIONS, report=log
+            )
+            flat = undetermined(ascent, estimated, complete_information, monitor)
+        elif not is_regular and (start is not None or settings.initial is not None):
             # The fault may lie with the start, not with the data.
             return _maximum(problem, replace(settings, initial=None), log, None)
-        ascent, moving, infinite = _settle(layout, ascent, moving, suspects, yardstick, monitor)
+        ascent, estimated, infinite = _resolve_flat_coefficients(
+            layout, ascent, estimated, flat, complete_information, monitor
+        )
     found = _result(problem, layout, replace(ascent, iterations=log.number), settings)
-    unidentified = tuple(j for j in range(count) if j not in moving)
+    unidentified = tuple(j for j in range(count) if j not in estimated)
     return replace(found, infinite=tuple(infinite), unidentified=unidentified)
 
 
-def _start(layout: Layout, settings: Settings, log: _Log, start: Fit | None) -> tuple[Point, Ints, Floats]:
-    """A point to ascend from, the coefficients that may move, and the complete-data information at zero."""
+def _starting_point(
+    layout: Layout, settings: Settings, log: _IterationLog, start: Fit | None
+) -> tuple[Point, Ints, Floats]:
+    """A starting point, the coefficients to estimate, and the complete-data information at zero."""
     count = len(layout.scale)
     if start is not None and not count:
-        point = resumed(layout, start)
+        point = warm_start(layout, start)
         log(point.log_likelihood, "EM")
         return point, np.empty(0, np.int64), np.empty((0, 0))
     log.monitor.check()
-    point = em.even_start(layout, np.zeros(count))
+    point = em.uniform_start(layout, np.zeros(count))
     log.monitor.check()
-    # Covariates that never change differ at the first jump if they do at any, so few nodes show as much.
-    thin = settings.iterations > 0 and settings.initial is None and not layout.changes_over_time
-    point = thinned(point) if thin else point
-    expected = em.expect(point, log.monitor)
-    moving, yardstick = distinguishable(expected), expected.information
-    if start is not None and not start.infinite and len(moving) == count:
-        point = resumed(layout, start)
+    # The first risk set holds everyone, so fixed covariates' collinearity shows on the pooled nodes too.
+    pool_first = settings.iterations > 0 and settings.initial is None and not layout.changes_over_time
+    point = pooled_start(point) if pool_first else point
+    expected = em.e_step(point, log.monitor)
+    estimated, complete_information = not_collinear(expected), expected.information
+    if start is not None and not start.infinite and len(estimated) == count:
+        point = warm_start(layout, start)
         log(point.log_likelihood, "EM")
-        return point, moving, yardstick
+        return point, estimated, complete_information
     if settings.initial is not None:
-        point = _initial(layout, settings.initial, moving)
-        expected = em.expect(point, log.monitor)
+        point = _initial_point(layout, settings.initial, estimated)
+        expected = em.e_step(point, log.monitor)
     log(point.log_likelihood, "EM")
     if settings.iterations > 0:
-        point, _ = em.maximise(layout, point, expected, moving, log.monitor)
+        point, _ = em.m_step(layout, point, expected, estimated, log.monitor)
         log.monitor.check()
-        point = point if thin else thinned(point)
+        point = point if pool_first else pooled_start(point)
         log.monitor.check()
-        point = em.baseline_step(point)
+        point = em.baseline_em_step(point)
         log(point.log_likelihood, "EM")
-    return point, moving, yardstick
+    return point, estimated, complete_information
 
 
-def _initial(layout: Layout, initial: Floats | None, moving: Ints) -> Point:
+def _initial_point(layout: Layout, initial: Floats | None, estimated: Ints) -> Point:
     coefficients = np.zeros(len(layout.scale))
     if initial is not None:
-        coefficients[moving] = (initial * layout.scale)[moving]
-    point = em.even_start(layout, coefficients)
+        coefficients[estimated] = (initial * layout.scale)[estimated]
+    point = em.uniform_start(layout, coefficients)
     if not np.isfinite(point.log_likelihood):
         raise NotEstimable("The likelihood cannot be computed at the initial values. Try values nearer zero.")
     return point
 
 
-def _settle(
-    layout: Layout, ascent: Ascent, moving: Ints, suspects: list[int], yardstick: Floats, monitor: Monitor
+def _resolve_flat_coefficients(
+    layout: Layout,
+    ascent: Ascent,
+    estimated: Ints,
+    flat: list[int],
+    complete_information: Floats,
+    monitor: Monitor,
 ) -> tuple[Ascent, Ints, list[int]]:
-    """Hold at zero each undetermined coefficient that does as well there. The others are infinite."""
+    """Hold at zero each `flat` coefficient whose likelihood is as high there.
+
+    Returns the search, the coefficients that are still estimated, and those of them that are infinite.
+    """
     tried: set[int] = set()
     failures = 0
-    while failures < MOST_FAILED_TRIALS and (untried := set(suspects) - tried):
+    while failures < MOST_FAILED_TRIALS and (untried := set(flat) - tried):
         tried.add(max(untried))
-        fewer = moving[moving != max(untried)]
-        start = em.baseline_step(thinned(em.even_start(layout, np.zeros(len(layout.scale)))))
-        held = ascend(layout, start, fewer, monitor, limit=TRIAL_ITERATIONS)
+        fewer = estimated[estimated != max(untried)]
+        start = em.baseline_em_step(pooled_start(em.uniform_start(layout, np.zeros(len(layout.scale)))))
+        held = ascend(layout, start, fewer, monitor, max_iterations=TRIAL_ITERATIONS)
         if _is_higher(ascent, held):
             failures += 1
             continue
-        # The first search may have stopped on a plateau below the maximum, so let the coefficient go again.
-        freed = ascend(layout, held.point, moving, monitor, limit=TRIAL_ITERATIONS)
-        if _is_higher(freed, held) or max(untried) not in undetermined(freed, moving, yardstick, monitor):
+        # The first search may have stopped on a plateau below the maximum, so free the coefficient again.
+        freed = ascend(layout, held.point, estimated, monitor, max_iterations=TRIAL_ITERATIONS)
+        if _is_higher(freed, held) or max(untried) not in undetermined(
+            freed, estimated, complete_information, monitor
+        ):
             ascent = freed
         else:
-            ascent, moving = held, fewer
-        suspects = undetermined(ascent, moving, yardstick, monitor)
-    return ascent, moving, suspects
+            ascent, estimated = held, fewer
+        flat = undetermined(ascent, estimated, complete_information, monitor)
+    return ascent, estimated, flat
 
 
 def _is_higher(one: Ascent, other: Ascent) -> bool:
-    return one.point.log_likelihood > other.point.log_likelihood + SAME_LIKELIHOOD + one.point.noise
+    return one.point.log_likelihood > other.point.log_likelihood + SAME_LIKELIHOOD + one.point.rounding_error
 
 
 def _result(problem: Problem, layout: Layout, ascent: Ascent, settings: Settings) -> Fit:
@@ -175,7 +191,7 @@ def _result(problem: Problem, layout: Layout, ascent: Ascent, settings: Settings
     )
 
 
-def _check(problem: Problem, settings: Settings) -> None:
+def _validate(problem: Problem, settings: Settings) -> None:
     if settings.technique not in ("newton", "em"):
         raise ValueError(f"unknown technique {settings.technique!r}")
     if not len(problem.left):

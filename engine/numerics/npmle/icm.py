@@ -5,45 +5,52 @@ import numpy as np
 from engine.base.arrays import Floats, Mask
 from engine.base.compiled import kernel
 from engine.base.monitor import Monitor
-from engine.numerics.npmle.curvature import assemble, least_curvature
+from engine.numerics.npmle.jump_hessian import curvature_floor, hessian_band
 from engine.numerics.npmle.likelihood import Point, evaluate
 from engine.numerics.products import dot
 
-REPEATS = 3
-FAR = 5.0
+MOST_REPEATS = 3
+GAIN_WORTH_REPEATING = 5.0
 
 
 def icm_steps(point: Point, monitor: Monitor) -> tuple[Point, float]:
-    """A better point, and the gain that the gradient promised: zero only if no jump could do better.
+    """A better point, and the gain that the gradient predicted, which is zero only at the best jumps.
 
     Far from the maximum the step is repeated, since that is cheaper than a Newton step on the wrong jumps.
     """
     total = 0.0
-    for _ in range(REPEATS):
-        point, promised = _step(point, monitor)
-        total += abs(promised)
-        if promised < FAR:
+    for _ in range(MOST_REPEATS):
+        point, predicted_gain = _step(point, monitor)
+        total += abs(predicted_gain)
+        if predicted_gain < GAIN_WORTH_REPEATING:
             break
     return point, total
 
 
 def _step(point: Point, monitor: Monitor) -> tuple[Point, float]:
-    weights = np.maximum(assemble(point, 0, monitor)[:, 0], least_curvature(point))
+    """One step towards the isotonic target, halved until it meets Armijo's condition."""
+    weights = np.maximum(hessian_band(point, 0, monitor)[:, 0], curvature_floor(point))
     gradient = point.gradient
-    target = _isotonic(point.jumps, gradient, weights, point.risks.origin)
-    promised = dot(gradient, target - point.jumps)
+    target = _isotonic_target(point.jumps, gradient, weights, point.risks.origin)
+    predicted_gain = dot(gradient, target - point.jumps)
     for halvings in range(40):
         monitor.check()
         length = 0.5**halvings
         trial = evaluate(point.risks, (1 - length) * point.jumps + length * target)
-        if trial.log_likelihood >= point.log_likelihood + 0.1 * length * promised - point.noise:
-            return trial, promised
-    return point, promised
+        if (
+            trial.log_likelihood
+            >= point.log_likelihood + 0.1 * length * predicted_gain - point.rounding_error
+        ):
+            return trial, predicted_gain
+    return point, predicted_gain
 
 
 @kernel
-def _isotonic(jumps: Floats, gradient: Floats, weights: Floats, origin: Mask) -> Floats:
-    """The jumps of the rising curve nearest to a diagonal Newton step on the cumulative hazard."""
+def _isotonic_target(jumps: Floats, gradient: Floats, weights: Floats, origin: Mask) -> Floats:
+    """The jumps of the non-decreasing cumulative hazard that is nearest to a diagonal Newton step.
+
+    This is weighted isotonic regression, by pooling adjacent violators on a stack of blocks.
+    """
     count = len(jumps)
     first, weight, level = np.empty(count, np.int64), np.empty(count), np.empty(count)
     top, cumulative = -1, 0.0

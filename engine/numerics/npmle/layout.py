@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.base.arrays import Floats, Ints, Mask
 from engine.base.monitor import Monitor, NotEstimable
-from engine.numerics.npmle.exposure import Spans
 from engine.numerics.npmle.grid import Grid, make_grid, origins
 from engine.numerics.npmle.problem import Problem
+from engine.numerics.npmle.relative_risks import Spans
 from engine.numerics.npmle.visits import changes_at_visits, record_nodes
 from engine.numerics.products import side_by_side
 
@@ -19,28 +19,34 @@ class Events:
 
     subjects: Ints
     starts: Ints
-    owner: Ints
+    event_of_span: Ints
     exact: Mask
 
     def total(self, by_span: Floats) -> Floats:
-        if len(self.owner) == len(self.subjects):
+        """Values of window spans, summed to one for each event."""
+        if len(self.event_of_span) == len(self.subjects):
             return by_span
         return np.add.reduceat(by_span, self.starts[:-1], axis=-1)
 
     def repeat(self, by_event: Floats) -> Floats:
-        return by_event if len(self.owner) == len(self.subjects) else by_event.take(self.owner, axis=-1)
+        """Values of events, repeated for each of their window spans."""
+        return (
+            by_event
+            if len(self.event_of_span) == len(self.subjects)
+            else by_event.take(self.event_of_span, axis=-1)
+        )
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`clear` spans were passed without the event; `windows` make up the intervals that hold one.
+    """The data as the solver reads them: `event_free` spans up to each left end, then the `windows`.
 
     The solver's coefficients are the user's times `scale`, and its jumps are those at `centre`. `g` is the
     time function at the nodes, in the user's units; `g_scale` is its part in `scale`.
     """
 
     grid: Grid
-    clear: Spans
+    event_free: Spans
     windows: Spans
     events: Events
     centre: Floats
@@ -50,11 +56,14 @@ class Layout:
 
     @property
     def changes_over_time(self) -> bool:
-        return self.clear.varying or self.clear.timed
+        return self.event_free.varying or self.event_free.timed
 
 
 def lay_out(problem: Problem, monitor: Monitor, *, full: bool, plain_em: bool = False) -> Layout:
-    """Plain EM keeps every candidate time, and lets the last jump grow instead of making it infinite."""
+    """The problem's layout, which is made once and kept.
+
+    Plain EM keeps every candidate time, and lets the last jump grow instead of making it infinite.
+    """
     monitor.check()
     varying = changes_at_visits(problem.covariates)
     # With fixed covariates the maximum over all times lies on the reduced set.
@@ -89,21 +98,31 @@ def _layout(problem: Problem, grid: Grid, varying: bool, monitor: Monitor) -> La
             monitor.check()
             np.subtract(column[source], centre[j], out=values[j])
         values /= spread[:, None]
-        first, last = low[used].astype(np.uint32), high[used].astype(np.uint32)
         return Spans(
-            first, last, subject[used], values, fixed, origin, g / g_scale, varying, np.ones(len(used))
+            start=low[used].astype(np.uint32),
+            end=high[used].astype(np.uint32),
+            subject=subject[used],
+            values=values,
+            fixed=fixed,
+            origin=origin,
+            g=g / g_scale,
+            varying=varying,
+            ones=np.ones(len(used)),
         )
 
     lower, upper = grid.lower[subject], grid.upper[subject]
     bounds = ((start, np.minimum(end, lower)), (np.maximum(start, lower), np.minimum(end, upper)))
-    clear, windows = side_by_side(lambda pair: spans(*pair), bounds, len(rows))
+    event_free, windows = side_by_side(lambda pair: spans(*pair), bounds, len(rows))
     new = np.diff(windows.subject, prepend=-1) != 0
-    failing = windows.subject[new]
+    with_event = windows.subject[new]
     events = Events(
-        failing, np.append(np.flatnonzero(new), len(new)), np.cumsum(new) - 1, grid.exact[failing]
+        subjects=with_event,
+        starts=np.append(np.flatnonzero(new), len(new)),
+        event_of_span=np.cumsum(new) - 1,
+        exact=grid.exact[with_event],
     )
     scale = spread * np.where(np.arange(len(columns)) < fixed, 1.0, g_scale)
-    return Layout(grid, clear, windows, events, centre.copy(), scale, g, g_scale)
+    return Layout(grid, event_free, windows, events, centre=centre.copy(), scale=scale, g=g, g_scale=g_scale)
 
 
 def _time_function(problem: Problem, times: Floats, origin: Mask) -> Floats:
@@ -118,7 +137,10 @@ def _time_function(problem: Problem, times: Floats, origin: Mask) -> Floats:
 
 
 def _centre_and_spread(column: Floats) -> tuple[float, float]:
-    """A trimmed mean, since a wild value would drag the mean to where every other risk overflows."""
+    """A column's trimmed mean and standard deviation.
+
+    An outlier would drag the plain mean to where every other risk overflows.
+    """
     sample = np.sort(column[:: len(column) // 2048 + 1])
     trim = (len(sample) + 17) // 20
     centre = float(sample[trim : len(sample) - trim].mean())

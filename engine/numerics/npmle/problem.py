@@ -9,26 +9,26 @@ import numpy as np
 
 from engine.base.arrays import Floats, Ints
 
-IMPUTATION_RULES = ("nearleft", "nearright", "nearest", "first", "previous")
-
 
 @dataclass(frozen=True)
 class Covariates:
-    """One row a record. The linear predictor at time t is x b + g(t) z c; coefficients run b, then c.
+    """The covariates, with one row for each record.
 
-    Without `starts`, row i is subject i. With it, subject i has the rows starts[i]:starts[i + 1], recorded
-    at the rising `times`, and `rule` says which of them holds between two visits.
+    The linear predictor at time t is x b + g(t) z c, and the coefficients are ordered b, then c.
+
+    Without `starts`, row i is subject i. With it, subject i has the rows starts[i]:starts[i + 1], recorded at
+    the rising `times`, and `rule` says which of them holds between two visits.
     """
 
     x: Floats
     z: Floats | None = None
     starts: Ints | None = None
     times: Floats | None = None
-    rule: str = "nearleft"
+    rule: str = "nearleft"  # Or "nearright", "nearest", "first" or "previous".
 
     @property
     def timed(self) -> Floats:
-        """z, with no columns if there is none."""
+        """The tvc() covariates z, with no columns if there are none."""
         return np.empty((len(self.x), 0)) if self.z is None else self.z
 
     @property
@@ -54,7 +54,7 @@ class Problem:
 
     @property
     def codes(self) -> Ints:
-        """`strata`, all zero if there are none."""
+        """The stratum codes, all zero if there are no strata."""
         return np.zeros(len(self.left), np.int64) if self.strata is None else self.strata.astype(np.int64)
 
     @cached_property
@@ -65,10 +65,11 @@ class Problem:
 
 @dataclass(frozen=True)
 class Settings:
-    """The three tolerances govern technique "em"; "newton" always runs to the maximum.
+    """How to maximise. The three tolerances govern technique "em"; "newton" always runs to the maximum.
 
-    `iterations` limits either. `gradient_tolerance=None` turns the scaled-gradient check off. `initial`
-    holds starting coefficients, in the covariates' own units.
+    `full` lets the baseline jump at every distinct end. `iterations` limits either technique.
+    `gradient_tolerance=None` turns the scaled-gradient check off. `initial` holds starting coefficients, in
+    the covariates' own units.
     """
 
     full: bool = False

@@ -1,4 +1,4 @@
-"""What a fit gives back: plain numbers and arrays, fit to be saved."""
+"""The results of a fit: plain numbers and arrays, which can be saved."""
 
 from dataclasses import dataclass
 
@@ -32,12 +32,12 @@ class Baseline:
 
 @dataclass(frozen=True)
 class Fit:
-    """`coefficients` are in the covariates' own units: those of x, then those of z.
+    """The maximum. `coefficients` are in the covariates' own units: those of x, then those of z.
 
     `infinite` lists the positions of coefficients that run to infinity; their values are only where the
-    search stopped. `unidentified` lists those on which the likelihood does not depend once the others and
-    the baseline are free; they are held at zero and get zero variance, like collinear terms.
-    `empty_strata` lists the strata without an event, which add nothing to the likelihood.
+    search stopped. `unidentified` lists those on which the likelihood does not depend once the others and the
+    baseline are free; they are held at zero and get zero variance, like collinear terms. `empty_strata` lists
+    the strata without an event, which add nothing to the likelihood.
     """
 
     coefficients: Floats

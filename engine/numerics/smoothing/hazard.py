@@ -13,7 +13,7 @@ _ROOT_FIVE = math.sqrt(5)
 
 @dataclass(frozen=True)
 class Kernel:
-    reach: float
+    support: float  # The density is zero beyond so many widths.
     density: Callable[[Floats], Floats]
     # Müller and Wang's (1994) form on [-1, q], for a point that is q widths from the first time.
     boundary: Callable[[Floats, float], Floats] | None = None
@@ -49,33 +49,36 @@ KERNELS = {
 }
 
 
-def usual_width(times: Floats) -> float:
-    """Silverman's rule, for two or more distinct times."""
+def silverman_width(times: Floats) -> float:
+    """The bandwidth by Silverman's rule, for two or more distinct times."""
     lower, upper = np.percentile(times, [25, 75], method="averaged_inverted_cdf")
     return float(0.9 * min(times.std(ddof=1), (upper - lower) / 1.349) * len(times) ** -0.2)
 
 
 @dataclass(frozen=True)
 class Smoother:
-    """`first` and `last` are the times of the first and last jump; `edges` bound the time that they cover."""
+    """A kernel smoother. `first` and `last` are the outermost jumps; `edges` bound the time they cover."""
 
     kernel: Kernel
     width: float
     first: float
     last: float
     edges: tuple[float, float]
-    mend_ends: bool = True
+    correct_boundary: bool = True
 
     @property
     def span(self) -> tuple[float, float]:
         """Where the smooth is given. A kernel with no boundary form loses one width at each end."""
-        lost = self.width if self.mend_ends and self.kernel.boundary is None else 0.0
+        lost = self.width if self.correct_boundary and self.kernel.boundary is None else 0.0
         return self.first + lost, self.last - lost
 
     def __call__(self, times: Floats, jumps: Floats, at: Floats) -> Floats:
-        """`times` rise. A boundary kernel can give a sum below zero, which counts as zero."""
-        reach = self.kernel.reach * self.width
-        starts, stops = np.searchsorted(times, at - reach, side="right"), np.searchsorted(times, at + reach)
+        """The hazard `at` some times, from jumps at the rising `times`. A negative sum counts as zero."""
+        support = self.kernel.support * self.width
+        starts, stops = (
+            np.searchsorted(times, at - support, side="right"),
+            np.searchsorted(times, at + support),
+        )
         sums = [
             self._weights(time, (time - times[start:stop]) / self.width) @ jumps[start:stop]
             for time, start, stop in zip(at, starts, stops, strict=True)
@@ -85,7 +88,7 @@ class Smoother:
     def _weights(self, time: float, z: Floats) -> Floats:
         since, until = (time - self.edges[0]) / self.width, (self.edges[1] - time) / self.width
         q = min(since, until)
-        if q >= 1 or not self.mend_ends or self.kernel.boundary is None:
+        if q >= 1 or not self.correct_boundary or self.kernel.boundary is None:
             return self.kernel.density(z)
         inward = z if since <= until else -z
         return np.where(inward <= q + 1e-12, self.kernel.boundary(inward, q), 0.0)

@@ -10,7 +10,7 @@ from engine.base.monitor import SILENT, Monitor
 
 EXACT_UP_TO = 5_000
 KNOTS = 300  # At a bandwidth of 1. A narrower window costs less, and gets more.
-KNOTS_A_JOB = 64
+KNOTS_PER_JOB = 64
 
 
 def lowess(
@@ -34,11 +34,11 @@ def lowess(
     sizes = np.bincount(tie)
     centre = y.mean()
     y = (np.bincount(tie, y[order] - centre) / sizes)[tie]
-    reach = int(min(max(math.floor((len(x) * bandwidth - 0.5) / 2), 0), len(x)))
+    half_window = int(min(max(math.floor((len(x) * bandwidth - 0.5) / 2), 0), len(x)))
     if is_running_mean(mean, weighted):
-        smooth = _running_mean(y, reach)
+        smooth = _running_mean(y, half_window)
     else:
-        smooth = _local_fits(x, y, reach, not mean, weighted, monitor)
+        smooth = _local_fits(x, y, half_window, not mean, weighted, monitor)
     result = np.empty(len(x))
     result[order] = (np.bincount(tie, smooth) / sizes)[tie] + centre
     with np.errstate(over="ignore"):
@@ -47,35 +47,37 @@ def lowess(
 
 
 def is_running_mean(mean: bool, weighted: bool) -> bool:
-    """That one is exact at any size; the others are interpolated above EXACT_UP_TO points."""
+    """A running mean is exact at any size; other smooths are interpolated above EXACT_UP_TO points."""
     return mean and not weighted
 
 
-def _running_mean(y: Floats, reach: int) -> Floats:
+def _running_mean(y: Floats, half_window: int) -> Floats:
     totals, places = np.concatenate(([0.0], np.cumsum(y))), np.arange(len(y))
-    start, stop = np.maximum(places - reach, 0), np.minimum(places + reach + 1, len(y))
+    start, stop = np.maximum(places - half_window, 0), np.minimum(places + half_window + 1, len(y))
     return (totals[stop] - totals[start]) / (stop - start)
 
 
-def _local_fits(x: Floats, y: Floats, reach: int, line: bool, weighted: bool, monitor: Monitor) -> Floats:
+def _local_fits(
+    x: Floats, y: Floats, half_window: int, line: bool, weighted: bool, monitor: Monitor
+) -> Floats:
     count = len(x)
     x = (x - x[0]) / ((x[-1] - x[0]) or 1.0)
     # Knots are even in rank plus x, so that both the crowded parts and the tails get some.
     position = np.arange(count) / count + x
     knots = np.arange(count)
-    wanted = KNOTS * count // min(2 * reach + 1, count)
+    wanted = KNOTS * count // min(2 * half_window + 1, count)
     if count > max(EXACT_UP_TO, wanted):
         found = np.searchsorted(position, np.linspace(0, position[-1], wanted))
         # The smooth bends most where the outermost points enter or leave the window.
         near = np.geomspace(1, count, KNOTS // 6).astype(np.int64) - 1
-        bends = np.concatenate((reach + near, count - 1 - reach - near))
+        bends = np.concatenate((half_window + near, count - 1 - half_window - near))
         knots = np.unique(np.concatenate((found, found - 1, bends)).clip(0, count - 1))
 
     def job(piece: tuple[int, int]) -> Floats:
         monitor.check()
-        return _fit_at(x, y, knots[slice(*piece)], reach, line, weighted)
+        return _fit_at(x, y, knots[slice(*piece)], half_window, line, weighted)
 
-    level, slope = np.concatenate(in_parallel(job, chunks(len(knots), KNOTS_A_JOB))).T
+    level, slope = np.concatenate(in_parallel(job, chunks(len(knots), KNOTS_PER_JOB))).T
     if len(knots) == count:
         return level
     at = position[knots]
@@ -83,11 +85,11 @@ def _local_fits(x: Floats, y: Floats, reach: int, line: bool, weighted: bool, mo
 
 
 @kernel
-def _fit_at(x: Floats, y: Floats, knots: Ints, reach: int, line: bool, weighted: bool) -> Floats:
+def _fit_at(x: Floats, y: Floats, knots: Ints, half_window: int, line: bool, weighted: bool) -> Floats:
     """The level and slope of the fit at each knot."""
     fits = np.zeros((len(knots), 2))
     for place, i in enumerate(knots):
-        start, stop = max(i - reach, 0), min(i + reach + 1, len(x))
+        start, stop = max(i - half_window, 0), min(i + half_window + 1, len(x))
         span = 1.0001 * max(x[stop - 1] - x[i], x[i] - x[start])
         scale = 1 / span if span > 0 else 0.0
         near_x, near_y = x[start:stop], y[start:stop]

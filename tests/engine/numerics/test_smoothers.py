@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from engine.numerics.smoothing import lowess as module
-from engine.numerics.smoothing.hazard import KERNELS, Smoother, usual_width
+from engine.numerics.smoothing.hazard import KERNELS, Smoother, silverman_width
 from engine.numerics.smoothing.lowess import lowess
 
 
@@ -70,13 +70,13 @@ def test_each_kernel_recovers_a_straight_hazard(name):
 
 
 def test_a_smoothed_hazard_by_hand():
-    smoother = Smoother(KERNELS["epan2"], 2, 1, 4, (1, 4), mend_ends=False)
+    smoother = Smoother(KERNELS["epan2"], 2, 1, 4, (1, 4), correct_boundary=False)
     found = smoother(np.array([1, 2, 4.0]), np.array([0.1, 0.2, 0.4]), np.array([2.0]))
     assert_allclose(found, (0.1 * 0.5625 + 0.2 * 0.75) / 2)
 
 
-def test_the_usual_width():
-    assert usual_width(np.array([1, 2, 3, 4, 50.0])) == pytest.approx(0.9 * 2 / 1.349 * 5**-0.2)
+def test_silvermans_width():
+    assert silverman_width(np.array([1, 2, 3, 4, 50.0])) == pytest.approx(0.9 * 2 / 1.349 * 5**-0.2)
 
 
 @pytest.mark.filterwarnings("error")

@@ -48,8 +48,8 @@ class Counter(Monitor):
 @pytest.fixture
 def small_blocks(monkeypatch):
     def shrink():
-        for module in ("wide", "products", "flexible.problem"):
-            monkeypatch.setattr(f"engine.models.{module}.BLOCK", 2000)
+        for module in ("numerics.wide", "numerics.products", "estimators.flexible.solver.problem"):
+            monkeypatch.setattr(f"engine.{module}.BLOCK", 2000)
 
     return shrink
 

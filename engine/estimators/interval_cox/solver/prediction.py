@@ -3,11 +3,11 @@
 import numpy as np
 
 from engine.base.arrays import Floats, Ints
-from engine.numerics.npmle.exposure import Spans, expose
 from engine.numerics.npmle.grid import node_at, origins
 from engine.numerics.npmle.problem import Covariates
+from engine.numerics.npmle.relative_risks import Spans, span_risks
 from engine.numerics.npmle.results import Fit
-from engine.numerics.npmle.sums import running_total
+from engine.numerics.npmle.running_sums import running_total
 from engine.numerics.npmle.visits import changes_at_visits, record_nodes
 from engine.numerics.wide import by_records, record_blocks
 
@@ -20,7 +20,7 @@ def cumulative_hazard(
     `strata` has one code for each subject of `covariates`. A time of inf gives inf and NaN gives NaN. The
     baseline is the result for one subject whose covariates are zero; a curve, one subject at many times.
     """
-    paths = _Paths(fit, covariates, strata)
+    paths = _CovariatePaths(fit, covariates, strata)
     node, record = paths.locate(subjects, times)
     hazard = paths.hazard(record, paths.start[record], node)
     if paths.varying:
@@ -36,16 +36,16 @@ def hazard_jump(
     fit: Fit, covariates: Covariates, subjects: Ints, times: Floats, strata: Ints | None = None
 ) -> Floats:
     """Like cumulative_hazard, but only the jump at that very time: zero where there is none."""
-    paths = _Paths(fit, covariates, strata)
+    paths = _CovariatePaths(fit, covariates, strata)
     node, record = paths.locate(subjects, times)
-    there = ~paths.origin[node] & (times - paths.times[node] <= fit.baseline.resolution)
-    jump = paths.hazard(record, node - there, node)
-    jump[there & np.isinf(paths.jumps[node])] = np.inf
+    has_jump = ~paths.origin[node] & (times - paths.times[node] <= fit.baseline.resolution)
+    jump = paths.hazard(record, node - has_jump, node)
+    jump[has_jump & np.isinf(paths.jumps[node])] = np.inf
     jump[np.isnan(times) | paths.missing[record]] = np.nan
     return jump
 
 
-class _Paths:
+class _CovariatePaths:
     """Subjects' records, laid over the jumps of a stored baseline."""
 
     def __init__(self, fit: Fit, covariates: Covariates, strata: Ints | None) -> None:
@@ -78,7 +78,7 @@ class _Paths:
         self.values[self.missing] = 0
 
     def locate(self, subjects: Ints, times: Floats) -> tuple[Ints, Ints]:
-        """The last node by each time, and the subject's record that holds there."""
+        """The last node at or before each time, and the subject's record that holds there."""
         node = node_at(self.times, self.starts, self.strata[subjects], times + self.fit.baseline.resolution)
         if not self.varying:
             return node, subjects
@@ -90,10 +90,19 @@ class _Paths:
         values = np.empty((self.values.shape[1], len(record)))
         for part in record_blocks(len(record), len(values)):
             values[:, part] = self.values[record[part]].T
-        first, last, ones = start.astype(np.uint32), end.astype(np.uint32), np.ones(len(record))
-        spans = Spans(first, last, record, values, self.fixed, self.origin, self.g, self.varying, ones)
+        spans = Spans(
+            start=start.astype(np.uint32),
+            end=end.astype(np.uint32),
+            subject=record,
+            values=values,
+            fixed=self.fixed,
+            origin=self.origin,
+            g=self.g,
+            varying=self.varying,
+            ones=np.ones(len(record)),
+        )
         with np.errstate(all="ignore"):
-            hazard = expose(spans, self.fit.coefficients).by_span(np.nan_to_num(self.jumps, posinf=0.0))
+            hazard = span_risks(spans, self.fit.coefficients).by_span(np.nan_to_num(self.jumps, posinf=0.0))
         # Far from the data a risk overflows, and inf times zero is NaN.
         hazard[np.isnan(hazard)] = np.inf
         return np.where(end > start, np.where(self.missing[record], np.nan, hazard), 0.0)

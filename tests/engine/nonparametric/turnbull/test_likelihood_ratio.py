@@ -14,7 +14,7 @@ CUT_OFF = 3.841458820694124
 
 def limits_at(left, right, times, level=95):
     curve = turnbull(np.array(left, float), np.array(right, float))
-    return np.array(LikelihoodRatio(curve, level).limits(curve.places(np.array(times, float))))
+    return np.array(LikelihoodRatio(curve, level).limits(curve.positions(np.array(times, float))))
 
 
 def plain_maximum(left, right, time=None, survival=None):
@@ -77,24 +77,24 @@ def test_each_limit_is_where_a_general_optimiser_finds_the_cut_off(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_median_lies_where_one_half_is_within_the_limits(seed):
     curve = turnbull(*small_study(seed, n=2 + 3 * seed))
-    ratio, places = LikelihoodRatio(curve, 90), np.arange(2 * len(curve.ends) - 1)
-    low, high = ratio.limits(places)
-    firsts = [curve.ends[places[r][0] // 2] if r.any() else np.nan for r in (low <= 0.5, high < 0.5)]
+    ratio, positions = LikelihoodRatio(curve, 90), np.arange(2 * len(curve.ends) - 1)
+    low, high = ratio.limits(positions)
+    firsts = [curve.ends[positions[r][0] // 2] if r.any() else np.nan for r in (low <= 0.5, high < 0.5)]
     assert_allclose([ratio.median().lower, ratio.median().upper], firsts)
     assert (np.diff([low, high]) <= 1e-6).all()
-    values = curve.at(np.interp(places, 2 * np.arange(len(curve.ends)), curve.ends))
+    values = curve.at(np.interp(positions, 2 * np.arange(len(curve.ends)), curve.ends))
     assert ((low <= values) & (values <= high)).all()
 
 
 @pytest.mark.parametrize("scheme", ["irregular", "one visit", "narrow windows"])
 def test_the_short_cuts_for_large_data_stay_near_the_limits(scheme):
     curve = cohort(scheme, 3000)
-    ratio, places = LikelihoodRatio(curve, 95), np.arange(2 * len(curve.ends) - 1)
-    some = curve.places(np.linspace(1, 7, 10))
+    ratio, positions = LikelihoodRatio(curve, 95), np.arange(2 * len(curve.ends) - 1)
+    some = curve.positions(np.linspace(1, 7, 10))
     exact = np.array(ratio.limits(some))
     width = exact[1] - exact[0]
-    assert (np.abs(ratio.limits(some, rough=True) - exact) < 0.01 * width).all()
-    assert (np.abs(np.array(ratio.interpolated_limits(places, 400))[:, some] - exact) < 0.01).all()
+    assert (np.abs(ratio.limits(some, approximate=True) - exact) < 0.01 * width).all()
+    assert (np.abs(np.array(ratio.interpolated_limits(positions, 400))[:, some] - exact) < 0.01).all()
 
 
 def test_a_long_run_reports_progress_and_can_be_cancelled():

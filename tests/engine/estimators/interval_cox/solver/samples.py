@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base.monitor import Monitor
-from engine.numerics.npmle import IMPUTATION_RULES, Covariates, Problem, from_visits
+from engine.numerics.npmle import Covariates, Problem, visit_covariates
 
+IMPUTATION_RULES = ("nearleft", "nearright", "nearest", "first", "previous")
 KINDS = ("fixed", "strata", "exact", "current status", "tvc", "visits", "visits and tvc")
 
 
@@ -65,3 +66,25 @@ def sample(kind, seed, n=120, **design):
         timed = Covariates(x, x[:, seed % 2 :])
         return replace(problem, covariates=timed, time_function=np.log if seed % 3 else None)
     return problem
+
+
+def from_visits(subject, time, status, x, z=None, *, strata=None, rule="nearleft"):
+    """Build the problem from records in any order. Every argument has one row a record.
+
+    Subject codes run from 0 to n - 1, none unused, and subject i of the problem is code i. Status is 0, 1,
+    or NaN for a record that only carries covariates. Records after a subject's first event are left out.
+    A subject with no status after time 0 gets (0, inf), which adds nothing to the likelihood.
+    """
+    count = int(subject.max()) + 1
+    right = np.full(count, np.inf)
+    np.minimum.at(right, subject[status == 1], time[status == 1])
+    kept = np.flatnonzero(time <= right[subject])
+    clear = kept[status[kept] == 0]
+    left = np.zeros(count)
+    np.maximum.at(left, subject[clear], time[clear])
+    covariates, _ = visit_covariates(subject[kept], time[kept], x[kept], None if z is None else z[kept], rule)
+    codes = None
+    if strata is not None:
+        codes = np.zeros(count, np.int64)
+        codes[subject] = strata
+    return Problem(left, right, covariates, codes)

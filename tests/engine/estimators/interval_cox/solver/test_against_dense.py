@@ -9,7 +9,15 @@ from engine.base.monitor import NotEstimable
 from engine.estimators.interval_cox.solver.derivatives import profile
 from engine.estimators.interval_cox.solver.prediction import cumulative_hazard, hazard_jump
 from engine.estimators.interval_cox.solver.variance import sandwich_covariance
-from engine.numerics.npmle import Covariates, FixedStep, Settings, curvature, exposure, fit, visit_covariates
+from engine.numerics.npmle import (
+    Covariates,
+    FixedStep,
+    Settings,
+    fit,
+    jump_hessian,
+    relative_risks,
+    visit_covariates,
+)
 from tests.engine.estimators.interval_cox.solver.dense import Dense
 from tests.engine.estimators.interval_cox.solver.samples import KINDS, Recorder, plain, sample
 
@@ -172,10 +180,10 @@ def test_the_paths_for_hard_problems_give_the_same_answer(kind, path, monkeypatc
     usual = fit(problem)
     derivatives = profile(problem, usual)
     changes = {
-        "conjugate gradients": (curvature, {"DIRECT_OPERATIONS": -1e9, "NARROW_BAND": 2}),
-        "trees": (exposure, {"STEEP": -1.0}),
-        "many panels": (exposure, {"PANEL_RADIUS": 0.05}),
-        "many pieces": (exposure, {"PIECE": 7}),
+        "conjugate gradients": (jump_hessian, {"DIRECT_OPERATIONS": -1e9, "NARROW_BAND": 2}),
+        "trees": (relative_risks, {"TREE_LOG_RISK_RANGE": -1.0}),
+        "many panels": (relative_risks, {"TAYLOR_RADIUS": 0.05}),
+        "many pieces": (relative_risks, {"CACHE_BLOCK": 7}),
     }
     for name, value in changes[path][1].items():
         monkeypatch.setattr(changes[path][0], name, value)

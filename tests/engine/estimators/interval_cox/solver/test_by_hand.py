@@ -6,8 +6,8 @@ from numpy import inf, log, nan
 
 from engine.estimators.interval_cox.solver.derivatives import profile
 from engine.estimators.interval_cox.solver.variance import oim_covariance, opg_covariance, sandwich_covariance
-from engine.numerics.npmle import Covariates, Settings, fit, from_visits
-from tests.engine.estimators.interval_cox.solver.samples import plain
+from engine.numerics.npmle import Covariates, Settings, fit
+from tests.engine.estimators.interval_cox.solver.samples import from_visits, plain
 
 # One examination at time 1: 1 of 4 positive at x = 0, and 3 of 5 at x = 1.
 ONE_VISIT = plain(

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from engine.numerics.npmle.event_terms import chance_of_event, event_terms
+from engine.numerics.npmle.event_terms import event_probability, event_terms
 
 
 def test_the_chance_is_expm1_to_rounding():
     hazard = np.concatenate((np.geomspace(1e-300, 1e300, 20_000), np.linspace(0, 40, 20_000), [np.inf]))
-    assert_allclose(chance_of_event(hazard), -np.expm1(-hazard), rtol=1.2e-15)
+    assert_allclose(event_probability(hazard), -np.expm1(-hazard), rtol=1.2e-15)
 
 
 @pytest.mark.parametrize("smallest", [1e-3, 1e-17, 1e-140])

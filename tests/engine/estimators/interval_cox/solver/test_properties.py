@@ -11,11 +11,13 @@ from engine.estimators.interval_cox.solver.derivatives import profile
 from engine.estimators.interval_cox.solver.prediction import cumulative_hazard
 from engine.estimators.interval_cox.solver.variance import opg_covariance
 from engine.numerics import products
-from engine.numerics.npmle import IMPUTATION_RULES, Covariates, Problem, Settings, ascent, fit, from_visits
+from engine.numerics.npmle import Covariates, Problem, Settings, ascent, fit
 from tests.engine.estimators.interval_cox.solver.samples import (
+    IMPUTATION_RULES,
     KINDS,
     Recorder,
     follow_up,
+    from_visits,
     intervals,
     plain,
     records,
@@ -88,8 +90,8 @@ def test_covariate_shift_and_scale(kind, seed):
 
 @EVERY_KIND
 def test_number_of_threads(kind, monkeypatch):
-    monkeypatch.setattr(products, "WORTH_SHARING", 0)
-    monkeypatch.setattr(products, "PIECE", 1000)
+    monkeypatch.setattr(products, "MIN_PARALLEL_LENGTH", 0)
+    monkeypatch.setattr(products, "CHUNK", 1000)
     results = []
     for threads in "13":
         monkeypatch.setenv("INTERVALE_THREADS", threads)

@@ -1,7 +1,7 @@
 """Sums over runs of nodes, by running totals, so that no subjects-by-times array is built.
 
 A span covers the nodes (start, end]. Totals restart at each stratum's origin. Sums by node run backwards,
-because late risk sets are small and would drown in the rounding error of early ones.
+because late risk sets are small and would be lost in the rounding error of early ones.
 """
 
 import numpy as np
@@ -26,6 +26,7 @@ def running_total(values: Floats, restart: Mask) -> Floats:
 
 @kernel
 def sum_by_span(start: Nodes, end: Nodes, risk: Floats, running: Floats) -> Floats:
+    """For each span, its risk times the sum over its nodes of the values whose running total is given."""
     sums = np.empty(len(risk))
     for i in range(len(risk)):
         sums[i] = risk[i] * (running[end[i]] - running[start[i]])
@@ -34,6 +35,7 @@ def sum_by_span(start: Nodes, end: Nodes, risk: Floats, running: Floats) -> Floa
 
 @kernel
 def sum_by_node(start: Nodes, end: Nodes, risk: Floats, weights: Floats, origin: Mask) -> Floats:
+    """For each node, the sum of risk times weight over the spans that cover it."""
     sums = np.zeros(len(origin))
     for i in range(len(risk)):
         if end[i] > start[i]:
@@ -83,6 +85,7 @@ def renumber(nodes: Nodes, numbers: Nodes) -> Nodes:
 def change_by_span(
     start: Nodes, end: Nodes, risk: Floats, hazard: Floats, values: Floats, running: Floats, out: Floats
 ) -> None:
+    """Put values * hazard - sum_by_span(...) in `out`, without a temporary array."""
     for i in range(len(risk)):
         out[i] = values[i] * hazard[i] - risk[i] * (running[end[i]] - running[start[i]])
 

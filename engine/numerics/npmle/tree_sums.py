@@ -1,4 +1,4 @@
-"""The series sums of `sums`, by a binary tree over the nodes, which never subtracts.
+"""The series sums of running_sums.py, by a segment tree over the nodes, which never subtracts.
 
 Slower, but exact where a subject's risk changes by many orders of magnitude from one visit to the next.
 Leaf k of the tree is row count + k, and row j is the parent of rows 2j and 2j + 1.
@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.base.arrays import Floats, Ints, Mask
 from engine.base.compiled import kernel
-from engine.numerics.npmle.sums import Nodes
+from engine.numerics.npmle.running_sums import Nodes
 
 
 @kernel

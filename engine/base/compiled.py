@@ -27,7 +27,7 @@ _pools: dict[int, ThreadPoolExecutor] = {}
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, release the GIL, and cache for the user.
+    """Compile a function on first use, release the GIL in it, and cache it for the user.
 
     The cache notices edits to the kernel's own file only, so a kernel calls no kernel of another file.
     """

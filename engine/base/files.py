@@ -18,11 +18,11 @@ from engine.errors import Code, UserError
 
 ABANDONED_AFTER = 3600  # Seconds without a write. A younger scratch file may be another program's.
 _system = windows if os.name == "nt" else posix
-_told_of_writes: ContextVar[Callable[[Path], None]] = ContextVar("told_of_writes", default=lambda path: None)
+_write_listener: ContextVar[Callable[[Path], None]] = ContextVar("write_listener", default=lambda path: None)
 
 
 def path_from(name: str) -> Path:
-    """A backslash separates folders on any system, as it does on Windows, unless a real name has one."""
+    """The path of a typed name. A backslash separates folders on any system, unless a real name has one."""
     path = Path(name).expanduser()
     if not path.is_absolute() and path.parts[:1] != ("..",):
         _require_working_folder()
@@ -71,7 +71,7 @@ def atomic_write(path: Path, *, replace: bool) -> Iterator[Path]:
         finally:
             with suppress(OSError):
                 scratch.unlink()
-        _told_of_writes.get()(path)
+        _write_listener.get()(path)
         _remove_abandoned(target.parent, prefix)
     except OSError as error:
         message = f"{path} could not be written: {explanation(error, path)}"
@@ -81,11 +81,11 @@ def atomic_write(path: Path, *, replace: bool) -> Iterator[Path]:
 @contextmanager
 def reporting_writes(listener: Callable[[Path], None]) -> Iterator[None]:
     """Tell `listener` of each file that this thread puts in place."""
-    token = _told_of_writes.set(listener)
+    token = _write_listener.set(listener)
     try:
         yield
     finally:
-        _told_of_writes.reset(token)
+        _write_listener.reset(token)
 
 
 def copy_file(source: Path, copy: Path) -> None:
@@ -114,7 +114,10 @@ def _create(scratch: Path, target: Path, path: Path) -> None:
 
 
 def _put_in_place(scratch: Path, target: Path) -> None:
-    """On Windows a virus scanner or OneDrive holds a new file for a moment, and it cannot be renamed then."""
+    """Move the scratch file over the target, with retries.
+
+    On Windows a virus scanner or OneDrive holds a new file for a moment, and it cannot be renamed then.
+    """
     move = _system.replace if target.exists() else os.replace
     for pause in (0.02, 0.1, 0.3, 0.6):
         with suppress(PermissionError):
@@ -125,7 +128,7 @@ def _put_in_place(scratch: Path, target: Path) -> None:
 
 
 def _remove_abandoned(folder: Path, prefix: str) -> None:
-    """The scratch files of this target that a killed process left."""
+    """Remove the scratch files of this target that a killed process left."""
     with suppress(OSError):
         for scratch in folder.glob(f"{prefix}{'[0-9a-f]' * 8}.part*"):
             if time.time() - scratch.stat().st_mtime > ABANDONED_AFTER:

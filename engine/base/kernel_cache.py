@@ -13,14 +13,14 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 def with_cache(kernel: Any) -> Any:
-    """In place of `cache=True`, which raises on import when no folder can be written to."""
+    """Give a kernel our cache. numba's `cache=True` raises on import when no folder can be written to."""
     with suppress(Exception):
         kernel._cache = KernelCache(kernel.py_func)
     return kernel
 
 
 class KernelCache(FunctionCache):
-    has_failed_to_save = False  # Any kernel, in this process.
+    has_failed_to_save = False  # True once any kernel has, in this process.
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)
@@ -59,12 +59,12 @@ class _CheckedFiles(IndexDataCacheFile):
 
     def _load_index(self) -> Any:
         with suppress(Exception):
-            if _is_whole(self._index_path):
+            if _checksum_matches(self._index_path):
                 return super()._load_index()
         return {}
 
     def _load_data(self, name: str) -> Any:
-        return super()._load_data(name) if _is_whole(self._data_path(name)) else None
+        return super()._load_data(name) if _checksum_matches(self._data_path(name)) else None
 
     @contextmanager
     def _open_for_write(self, filepath: str) -> Iterator[BytesIO]:
@@ -74,6 +74,6 @@ class _CheckedFiles(IndexDataCacheFile):
             file.write(content.getvalue() + hashlib.sha256(content.getvalue()).digest())
 
 
-def _is_whole(path: str) -> bool:
+def _checksum_matches(path: str) -> bool:
     content = Path(path).read_bytes()
     return hashlib.sha256(content[:-_CHECKSUM_BYTES]).digest() == content[-_CHECKSUM_BYTES:]

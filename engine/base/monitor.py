@@ -33,32 +33,32 @@ class Monitor:
 
 
 SILENT = Monitor()
-_heeded = ContextVar("heeded", default=SILENT)
+_current_monitor = ContextVar("current_monitor", default=SILENT)
 
 
 def checkpoint() -> None:
-    """Lets Cancel act in arithmetic that is handed no monitor, by asking the one that this thread heeds."""
-    _heeded.get().check()
+    """Let Cancel act in code that is handed no monitor, by checking this thread's current one."""
+    _current_monitor.get().check()
 
 
 @contextmanager
 def heeding(monitor: Monitor) -> Iterator[None]:
-    """SILENT leaves the monitor of the work around it in charge."""
-    token = _heeded.set(_heeded.get() if monitor is SILENT else monitor)
+    """Make `monitor` the one that checkpoints check. SILENT leaves the current one in place."""
+    token = _current_monitor.set(_current_monitor.get() if monitor is SILENT else monitor)
     try:
         yield
     finally:
-        _heeded.reset(token)
+        _current_monitor.reset(token)
 
 
 def stoppable(function: Callable[Given, Outcome]) -> Callable[Given, Outcome]:
-    """Every checkpoint inside the function heeds its argument `monitor`."""
+    """Decorate a function so that every checkpoint inside it checks its argument `monitor`."""
     place = list(inspect.signature(function).parameters).index("monitor")
 
     @wraps(function)
-    def heedful(*args: Given.args, **kwargs: Given.kwargs) -> Outcome:
+    def wrapper(*args: Given.args, **kwargs: Given.kwargs) -> Outcome:
         monitor = args[place] if place < len(args) else kwargs.get("monitor")
         with heeding(monitor if isinstance(monitor, Monitor) else SILENT):
             return function(*args, **kwargs)
 
-    return heedful
+    return wrapper

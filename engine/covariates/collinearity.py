@@ -31,12 +31,12 @@ def collinear_columns(matrix: Floats, strata: Ints | None = None, *, centre: boo
                 column -= (np.bincount(strata, column) / sizes)[strata]
     products = cross_products(centred)
     # What is left of a column after centring may be only the rounding of its large values.
-    noise = 1e-26 * np.einsum("ij,ij->j", matrix, matrix)
-    least = np.maximum(COLLINEARITY_TOLERANCE * np.diag(products), noise)
+    rounding = 1e-26 * np.einsum("ij,ij->j", matrix, matrix)
+    threshold = np.maximum(COLLINEARITY_TOLERANCE * np.diag(products), rounding)
     collinear = np.zeros(len(products), bool)
     for j in range(len(products)):
         checkpoint()
-        collinear[j] = products[j, j] <= least[j]
+        collinear[j] = products[j, j] <= threshold[j]
         if not collinear[j]:
             products[j + 1 :, j + 1 :] -= (
                 np.outer(products[j + 1 :, j], products[j, j + 1 :]) / products[j, j]

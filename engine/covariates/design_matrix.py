@@ -9,7 +9,7 @@ from engine.numerics.wide import NARROW, record_blocks
 
 
 def design_matrix(design: Design, data: Dataset, rows: Ints | None = None, order: Order = "C") -> Floats:
-    """Of all the rows, unless some are given."""
+    """The design's matrix for the given rows, or for all of them."""
     if len(design.free) <= NARROW:
         return design.matrix(data, slice(None) if rows is None else rows, order)
     matrix = np.empty((len(data if rows is None else rows), len(design.free)), order=order)

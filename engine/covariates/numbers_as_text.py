@@ -1,4 +1,4 @@
-"""Covariates that are numbers to the eye, and categories or arbitrary codes to the model."""
+"""Covariates that look like numbers, but that the model takes as categories or arbitrary codes."""
 
 import re
 from collections import Counter
@@ -16,7 +16,7 @@ from engine.language.scanning import quote
 from engine.output.result import Note, Remedy, warning
 
 MOST_GRADES = 5  # So few numbers, as in a stage from 0 to 4, are sound categories.
-PROBED = 1024
+SAMPLE_SIZE = 1024
 _NUMERALS = re.compile(r"[-+\d.,% ]+")
 
 
@@ -33,7 +33,7 @@ def numbers_as_text_notes(data: Dataset, coefficients: Iterable[Coefficient], ro
 
 
 def conversion_remedy(data: Dataset, name: str, found: TextNumbers) -> Remedy:
-    """For a text variable, or the codes that encode made of one. The original stays as it is."""
+    """The remedy that puts the numbers of a text or encoded variable in a new one."""
     new, is_text = name_for_numbers(name, data), data[name].is_text
     if found.unclear:
         shown = found.unclear[:LISTED_AT_MOST]
@@ -51,7 +51,7 @@ def conversion_remedy(data: Dataset, name: str, found: TextNumbers) -> Remedy:
 def _text_note(data: Dataset, column: Column, rows: Ints) -> Note | None:
     # Large data are passed over if a sample holds no digit.
     if not any(
-        sign.isdigit() for text in set(column.values[rows[:: len(rows) // PROBED + 1]]) for sign in text
+        sign.isdigit() for text in set(column.values[rows[:: len(rows) // SAMPLE_SIZE + 1]]) for sign in text
     ):
         return None
     used = numbers_in(column.values[rows])
@@ -100,7 +100,7 @@ def _start_of_band(text: str) -> float:
 
 
 def _are_grades(numbers: list[float]) -> bool:
-    """Few, and in their own order as levels: 10 does not come before 2."""
+    """Whether the numbers are few, and in order as levels, so that 10 does not come before 2."""
     return len(numbers) <= 2 or (len(numbers) <= MOST_GRADES and numbers == sorted(numbers))
 
 

@@ -21,9 +21,9 @@ class TimeFunction:
 
     @staticmethod
     def of(text: str, scope: Scope) -> "TimeFunction":
-        """Scalars and stored results keep the values that they have now, whatever becomes of them."""
+        """Parse texp(). Scalars and stored results are replaced by the values that they have now."""
         with blaming("texp", "texp()"):
-            formula = _frozen(parse_expression(text), scope)
+            formula = _with_constants(parse_expression(text), scope)
             if not any(node.kind == "name" for node in formula.walk()):
                 raise UserError(f"{text} does not depend on the time, _t. Try _t or ln(_t).")
         return TimeFunction(text, formula)
@@ -45,11 +45,11 @@ class TimeFunction:
             )
 
 
-def _frozen(node: Node, scope: Scope) -> Node:
+def _with_constants(node: Node, scope: Scope) -> Node:
     if node.kind in ("operator", "function") and node.value != "scalar":
         if str(node.value).startswith(("runiform", "rnormal")) or node.value == "sum":
             raise UserError(f"{node.value}() is not a function of time.")
-        return replace(node, operands=tuple(_frozen(operand, scope) for operand in node.operands))
+        return replace(node, operands=tuple(_with_constants(operand, scope) for operand in node.operands))
     if node.kind == "name" and node.value == TIME:
         return node
     if evaluate(node, scope).ndim:

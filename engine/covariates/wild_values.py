@@ -13,14 +13,14 @@ from engine.errors import listed, name_rows
 from engine.language.design import Coefficient
 from engine.output.result import Note
 
-# The empty stretch before a wild value, in ranges of the other values. Skewed data seldom leave one.
+# The gap before an outlier, in ranges of the other values. Skewed data seldom leave one.
 GAP = 5
 LARGEST_SHARE = 0.25
-PROBED = 1024
+SAMPLE_SIZE = 1024
 
 
 def wild_value_notes(data: Dataset, coefficients: Sequence[Coefficient], rows: Ints) -> list[Note]:
-    """A warning for each continuous covariate that has some. One is enough to hide or invent an effect.
+    """A warning for each continuous covariate with outliers. One is enough to hide or invent an effect.
 
     The warnings of numbers kept as text and of respelt levels come with them, since every model needs all.
     """
@@ -29,16 +29,16 @@ def wild_value_notes(data: Dataset, coefficients: Sequence[Coefficient], rows: I
     for name in dict.fromkeys(names):
         values = data.numbers(name)[rows]
         # Large data are passed over if a sample, with both extremes, shows nothing.
-        probe = np.append(values[:: len(values) // PROBED + 1], (values.min(), values.max()))
-        if len(values) >= PROBED and not _wild(probe).any():
+        sample = np.append(values[:: len(values) // SAMPLE_SIZE + 1], (values.min(), values.max()))
+        if len(values) >= SAMPLE_SIZE and not _outliers(sample).any():
             continue
         # If the others are all one value, this is a rare exposure.
-        if (wild := _wild(values)).any() and values[~wild].min() < values[~wild].max():
-            notes.append(_note(name, data[name].format, values, wild, rows))
+        if (outlier := _outliers(values)).any() and values[~outlier].min() < values[~outlier].max():
+            notes.append(_note(name, data[name].format, values, outlier, rows))
     return notes
 
 
-def _wild(values: Floats) -> Mask:
+def _outliers(values: Floats) -> Mask:
     with np.errstate(over="ignore", invalid="ignore"):
         distance = np.abs(values - np.median(values))
         far = distance > distance.max() / 2
@@ -49,11 +49,13 @@ def _wild(values: Floats) -> Mask:
         return far & (GAP * (high - low) < gap)
 
 
-def _note(name: str, format: str, values: Floats, wild: Mask, rows: Ints) -> Note:
-    found = listed([format_number(value, format) for value in np.unique(values[wild]).tolist()])
-    low, high = (format_number(float(end), format) for end in (values[~wild].min(), values[~wild].max()))
+def _note(name: str, format: str, values: Floats, outlier: Mask, rows: Ints) -> Note:
+    found = listed([format_number(value, format) for value in np.unique(values[outlier]).tolist()])
+    low, high = (
+        format_number(float(end), format) for end in (values[~outlier].min(), values[~outlier].max())
+    )
     return Note(
-        f"{name} is {found} in {name_rows(rows[wild])}, far from its other values ({low} to {high}). That "
+        f"{name} is {found} in {name_rows(rows[outlier])}, far from its other values ({low} to {high}). That "
         "alone can decide its coefficient. If it is a code for unknown, make it missing and fit again.",
         "warning",
     )

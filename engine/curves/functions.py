@@ -27,7 +27,7 @@ class Request:
     span: tuple[float, float] | None = None
     kernel: str = "epanechnikov"
     width: float | None = None
-    mend_ends: bool = True
+    correct_boundary: bool = True
     bands: bool = False
 
 
@@ -112,7 +112,7 @@ def _smoother(curve: HazardCurve, request: Request) -> Smoother:
             Code.NOT_ESTIMABLE,
         )
     width, half = request.width or silverman_width(times), (times[-1] - times[0]) / 2
-    if request.mend_ends and width >= half:
+    if request.correct_boundary and width >= half:
         raise UserError(
             f"A width of {width:.4g} is too large for the times of the jumps{where}, which run from "
             f"{times[0]:g} to {times[-1]:g}. Give a width() below {half:.4g}, or use noboundary.",
@@ -127,5 +127,5 @@ def _smoother(curve: HazardCurve, request: Request) -> Smoother:
         first=times[0],
         last=times[-1],
         edges=edges,
-        correct_boundary=request.mend_ends,
+        correct_boundary=request.correct_boundary,
     )

@@ -29,7 +29,7 @@ def _checked(work: Callable[[Item], Outcome], item: Item) -> Outcome:
     return work(item)
 
 
-def side_by_side(work: Callable[[Item], Outcome], items: Sequence[Item], length: int) -> list[Outcome]:
+def parallel_if_long(work: Callable[[Item], Outcome], items: Sequence[Item], length: int) -> list[Outcome]:
     """Map `work` over the items: in parallel if the arrays' `length` repays the cost of the threads."""
     if length < MIN_PARALLEL_LENGTH:
         return [_checked(work, item) for item in items]
@@ -49,7 +49,7 @@ def dot(first: Floats, second: Floats) -> float:
 def gram(first: Floats, weights: Floats, second: Floats) -> Floats:
     """first @ diag(weights) @ second.T. BLAS is slow on so few rows as most models have."""
     if len(first) * len(second) <= 150 and len(weights):
-        pieces = side_by_side(
+        pieces = parallel_if_long(
             lambda piece: _gram_kernel(first, weights, second, first is second, *piece),
             chunks(len(weights), CHUNK),
             len(weights),

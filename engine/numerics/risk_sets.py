@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.base.arrays import Floats, Ints, Mask
 from engine.base.compiled import kernel
-from engine.numerics.products import side_by_side
+from engine.numerics.products import parallel_if_long
 from engine.numerics.wide import covariate_blocks
 
 Array = TypeVar("Array", Floats, Ints)
@@ -101,7 +101,7 @@ class RiskSets:
         def add(j: int) -> None:
             _sum_early(self._early_stop, self.bounds, risk, columns[j - 1] if j else risk[:0], sums[j])
 
-        side_by_side(add, range(len(sums)), len(risk))
+        parallel_if_long(add, range(len(sums)), len(risk))
         if len(self.late_records):
             for part in covariate_blocks(*columns.shape):
                 # Each block sums `risk` itself into its first row, so only the first block may keep that.

@@ -19,7 +19,7 @@ SAVED_KINDS = (".dta", ".intervale")
 
 @dataclass(frozen=True)
 class ProjectContents:
-    """It refers weakly to the data, so that it keeps no old version in memory."""
+    """What a project file holds. The references are weak, so that no old data stay in memory."""
 
     names: tuple[str, ...] = ()
     parts: tuple["ref[object]", ...] = ()
@@ -45,7 +45,7 @@ class KnownFile:
 
 
 class KnownFiles:
-    """Commands write it on their thread, and the window reads it on another, so each change is one swap."""
+    """The files by path. Commands write it and the window's thread reads it, so each change is one swap."""
 
     def __init__(self) -> None:
         # Only in a window. Without one, replace means replace, as it does in Stata.
@@ -57,7 +57,10 @@ class KnownFiles:
         return stamp_of(path, thorough=self.guards_other_versions and path.suffix.lower() in SAVED_KINDS)
 
     def note_read(self, path: Path, stamp: Stamp | None, things: Iterable[object]) -> None:
-        """`stamp` was taken before the reading. What an unchanged file held before, it still holds."""
+        """Record that `things` were read from the file. `stamp` was taken before the reading.
+
+        What an unchanged file held before, it still holds.
+        """
         holds, known = frozenset(map(ref, things)), self._files.get(_key(path))
         if known and known.stamp == stamp:
             self._put(replace(known, holds=_alive(known.holds) | holds))
@@ -84,7 +87,8 @@ class KnownFiles:
         """From now on `work` is saved to this file, and to no other."""
         if earlier := self.project_of(work):
             self._put(replace(earlier, work=None))
-        self._put(KnownFile(path.absolute(), stamp, frozenset(contents.parts), True, contents, work))
+        holds = frozenset(contents.parts)
+        self._put(KnownFile(path.absolute(), stamp, holds, is_saved_work=True, project=contents, work=work))
 
     def note_equivalent(self, thing: object, original: object) -> None:
         """`thing` adds no work to `original`, so a file that holds the one will do for the other."""
@@ -96,7 +100,7 @@ class KnownFiles:
         return next((known for known in self._files.values() if work and known.work is work), None)
 
     def unsaved(self, things: Iterable[object]) -> list[object]:
-        """Those that no file holds, as of the last look at the disk."""
+        """Those of `things` that no file holds, as of the last look at the disk."""
         left = {ref(thing): thing for thing in things}
         for known in self._files.values():
             if left and known not in self._spoilt:
@@ -105,7 +109,7 @@ class KnownFiles:
         return list(left.values())
 
     def is_spoilt(self, known: KnownFile) -> bool:
-        """Whether another program had changed or removed it, at the last look at the disk."""
+        """Whether another program had changed or removed the file, at the last look at the disk."""
         return known in self._spoilt
 
     def look_at_disk(self) -> None:

@@ -1,4 +1,4 @@
-"""Repeating stset's doubts on the tables and curves that are made from its times without a model."""
+"""Repeating stset's warnings on the tables and curves that are made from its times without a model."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,7 @@ from engine.times.st.study import study_warnings
 
 
 def with_study_warnings(blocks: Sequence[Block], call: Call) -> Sequence[Block]:
-    """A model keeps these among its own cautions."""
+    """The blocks with stset's warnings added. A model keeps those among its own cautions instead."""
     spec, data = call.spec, call.scope.data
     reports = any(isinstance(block, Table | Figure) for block in blocks)
     if spec.needs_stset is not True or spec.replays or spec.after or not reports:

@@ -38,7 +38,7 @@ def placeholder_dates(days: Floats) -> Mask:
     real = _without_early(real, (real >= _BARE_YEARS[0]) & (real <= _BARE_YEARS[1]), 10 * YEAR)
     real = _without_far_future(real)
     zeros = np.isin(real, _RECENT_ZEROS)
-    real = _without_early(real, zeros, max(15 * YEAR, 2 * _breadth(real[~zeros])))
+    real = _without_early(real, zeros, max(15 * YEAR, 2 * _robust_range(real[~zeros])))
     real = _without_far_past(real)
     return np.isfinite(days) & ~np.isin(days, real)
 
@@ -68,23 +68,25 @@ def _without_early(days: Floats, suspect: Mask, gap: float) -> Floats:
     return np.setdiff1d(days, days[suspect][(distance > gap) & (days[suspect] < later[-1])])
 
 
-def _breadth(days: Floats) -> float:
-    """Roughly the range of the days, by a measure that a few wild ones do not stretch."""
+def _robust_range(days: Floats) -> float:
+    """Roughly the range of the days, from their quartiles, so that outliers do not stretch it."""
     return 3 * float(np.ptp(np.percentile(days, [25, 75]))) if len(days) else 0.0
 
 
 def _without_far_future(days: Floats) -> Floats:
     today = (date.today() - EPOCH.date()).days
     before, after = days[:-1], days[1:]
-    is_far = after - before > np.clip(np.minimum(before - days[:1], _breadth(days)), 10 * YEAR, 50 * YEAR)
+    is_far = after - before > np.clip(
+        np.minimum(before - days[:1], _robust_range(days)), 10 * YEAR, 50 * YEAR
+    )
     # With nothing but a lone early date before the gap, it is that one which is out of place.
-    has_body = (before > _day(1950)) | (np.arange(1, len(days)) >= len(days) / 2)
-    leaps = np.flatnonzero(is_far & has_body & (after > today) & (before < today + 30 * YEAR))
-    return days[: leaps[0] + 1] if len(leaps) else days
+    has_most_dates = (before > _day(1950)) | (np.arange(1, len(days)) >= len(days) / 2)
+    gaps = np.flatnonzero(is_far & has_most_dates & (after > today) & (before < today + 30 * YEAR))
+    return days[: gaps[0] + 1] if len(gaps) else days
 
 
 def _without_far_past(days: Floats) -> Floats:
     before, after = days[:-1], days[1:]
-    is_far = after - before > np.maximum(60 * YEAR, 2 * np.minimum(days[-1:] - after, _breadth(days)))
-    leaps = np.flatnonzero(is_far & (np.arange(1, len(days)) <= len(days) / 2))
-    return days[leaps[-1] + 1 :] if len(leaps) else days
+    is_far = after - before > np.maximum(60 * YEAR, 2 * np.minimum(days[-1:] - after, _robust_range(days)))
+    gaps = np.flatnonzero(is_far & (np.arange(1, len(days)) <= len(days) / 2))
+    return days[gaps[-1] + 1 :] if len(gaps) else days

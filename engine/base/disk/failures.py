@@ -18,7 +18,7 @@ _WINDOWS_CAUSES = {39: errno.ENOSPC, 223: errno.EFBIG, 1295: errno.EDQUOT}  # Py
 
 
 def cause(error: OSError) -> str:
-    """A clause with no full stop."""
+    """The cause of an error, as a clause with no full stop."""
     if isinstance(error, PermissionError):
         return "it is open in another program, or it is read-only"
     return _CAUSES.get(_number(error)) or str(error.strerror or error).rstrip(".")

@@ -12,7 +12,7 @@ _NO_LIST = (errno.ENOENT, errno.ENOTSUP, errno.EOPNOTSUPP, errno.EINVAL)  # In t
 
 
 def clear_access_list(path: Path) -> None:
-    """A new file inherits its folder's list, which lets people in whatever the mode says."""
+    """Remove the list that a new file inherits from its folder, which overrides the mode."""
     system = _system()
     if inherited := _access_list(system, path):
         system.acl_free(inherited)
@@ -20,7 +20,7 @@ def clear_access_list(path: Path) -> None:
 
 
 def copy_list_and_attributes(source: Path, copy: Path) -> None:
-    """copyfile's own COPYFILE_ACL will not do: it drops the source's inherited entries."""
+    """Copy the access list and extended attributes. COPYFILE_ACL would drop the inherited entries."""
     system = _system()
     system.copyfile(os.fsencode(source), os.fsencode(copy), None, _COPYFILE_XATTR)  # Such as Finder's tags.
     if access_list := _access_list(system, source):
@@ -35,7 +35,7 @@ def _access_list(system: Any, path: Path) -> int | None:
 
 
 def _set_access_list(system: Any, path: Path, access_list: int) -> None:
-    """The list is freed."""
+    """Give the file this access list, and free the list."""
     failed = system.acl_set_file(os.fsencode(path), _ACL_TYPE_EXTENDED, access_list)
     number = ctypes.get_errno()
     system.acl_free(access_list)

@@ -13,13 +13,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-SHEET_PREFIX = "openpyxl."  # Of those temporary files.
+SHEET_PREFIX = "openpyxl."  # The names of those temporary files start with it.
 _SHEET_END = b"</worksheet>"
 
 
 @contextmanager
 def library_failures(scratch: Path) -> Iterator[None]:
-    """Raise them as OSError, and leave nothing of the data behind."""
+    """Raise the libraries' disk errors as OSError, and leave none of the data behind."""
     try:
         yield
     except BaseException as error:

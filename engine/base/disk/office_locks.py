@@ -9,7 +9,10 @@ _WORD_SUFFIXES = (".doc", ".docx", ".docm", ".odt", ".rtf")
 
 
 def check_not_open(path: Path) -> None:
-    """Windows locks an open file itself, and there a marker that a crash left would only be in the way."""
+    """Refuse a file that an office program has marked as open.
+
+    Windows locks an open file itself, so there a marker that a crash left would only be in the way.
+    """
     if os.name == "nt":
         return
     own = (f".~lock.{path.name}#", _owner_file(path))
@@ -40,7 +43,7 @@ def _dropped_letters(path: Path) -> int:
 
 
 def _documents_marked_by(marker: str, path: Path) -> list[str]:
-    """Other than `path`."""
+    """The documents other than `path` whose marker would have this name."""
     names = {other.name for other in path.parent.iterdir() if _owner_file(other) == marker} - {marker}
     # macOS finds a file whatever the case of its letters.
     return sorted(name for name in names if name.lower() != path.name.lower())

@@ -23,7 +23,7 @@ _NO_ID = 2**32 - 1
 
 
 def create_guarded(scratch: Path, target: Path) -> None:
-    """Only its writer may read the scratch file. On Linux the mode also masks the folder's default list."""
+    """Create a scratch file that only its writer may read. On Linux that also masks the folder's list."""
     scratch.touch(PRIVATE, exist_ok=False)
     if sys.platform == "darwin":
         macos.clear_access_list(scratch)
@@ -52,7 +52,7 @@ def copy_access(source: Path, scratch: Path) -> None:
 
 
 def _copy_ownership_and_rights(source: Path, scratch: int) -> None:
-    """Whatever cannot be copied leaves the file less open than it was, never more."""
+    """Copy the owner, group and rights. Whatever cannot be copied leaves the file less open, never more."""
     old, names = source.stat(), _attribute_names(source)
     for name in names:
         if name not in (_POSIX_ACL, _NFS_ACL, *_OF_THE_OLD_CONTENT):
@@ -65,7 +65,7 @@ def _copy_ownership_and_rights(source: Path, scratch: int) -> None:
     new = os.fstat(scratch)
     try:
         if _POSIX_ACL in names:
-            _os.setxattr(scratch, _POSIX_ACL, _handed_over(_os.getxattr(source, _POSIX_ACL), old, new))
+            _os.setxattr(scratch, _POSIX_ACL, _list_for_new_owner(_os.getxattr(source, _POSIX_ACL), old, new))
         elif _NFS_ACL in names and new.st_gid == old.st_gid:
             _os.setxattr(scratch, _NFS_ACL, _os.getxattr(source, _NFS_ACL))
         else:
@@ -90,7 +90,7 @@ def _attribute_names(file: Path | int) -> list[str]:
 
 
 def _mode(old: os.stat_result, new: os.stat_result) -> int:
-    """Under another group, people pass between "group" and "others", so each gets what both had."""
+    """The new file's mode. If its group differs, "group" and "others" each get only what both had."""
     mode = stat.S_IMODE(old.st_mode) & ~(stat.S_ISUID | stat.S_ISGID)
     if new.st_gid == old.st_gid:
         return mode
@@ -98,8 +98,8 @@ def _mode(old: os.stat_result, new: os.stat_result) -> int:
     return mode & 0o700 | common << 3 | common
 
 
-def _handed_over(access_list: bytes, old: os.stat_result, new: os.stat_result) -> bytes:
-    """An owner or a group that could not be kept is named in the list instead."""
+def _list_for_new_owner(access_list: bytes, old: os.stat_result, new: os.stat_result) -> bytes:
+    """The access list, with a named entry for an owner or a group that could not be kept."""
     entries = _ACL_ENTRY.iter_unpack(access_list[len(_ACL_VERSION) :])
     rights = {(tag, who): allowed for tag, allowed, who in entries}
     rights.setdefault((_MASK, _NO_ID), rights[_GROUP, _NO_ID])

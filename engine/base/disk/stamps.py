@@ -18,7 +18,10 @@ UNSEEN = Stamp(-1, -1)  # Stands for a version that no file has.
 
 
 def stamp_of(path: Path, *, thorough: bool = False) -> Stamp | None:
-    """None if the file cannot be found. A thorough stamp outlasts a change of the time alone."""
+    """The file's stamp, or None if it cannot be found.
+
+    A `thorough` stamp has a checksum, and so still matches when only the file's time has changed.
+    """
     try:
         status = path.stat()
     except (OSError, ValueError):

@@ -26,7 +26,7 @@ class _SecurityAttributes(ctypes.Structure):
 
 
 def create_guarded(scratch: Path, target: Path) -> None:
-    """The scratch file is born with the target's access list."""
+    """Create the scratch file with the target's access list from the start."""
     kernel, security = _libraries()
     # With a list that denies these rights, the scratch file could be neither written nor removed.
     if _open(kernel, target, _GENERIC_WRITE | _DELETE, _OPEN_EXISTING) == _ACCESS_DENIED:
@@ -46,7 +46,7 @@ def create_guarded(scratch: Path, target: Path) -> None:
 
 
 def replace(scratch: Path, target: Path) -> None:
-    """ReplaceFileW takes several steps, and without a backup a failure among them loses the old file."""
+    """Replace the target. ReplaceFileW takes several steps, so a backup guards the old file meanwhile."""
     kernel, _ = _libraries()
     backup = scratch.with_name(f"{scratch.name}.old")
     flags = _IGNORE_MERGE_ERRORS | _IGNORE_ACL_ERRORS  # The scratch file has the list already.
@@ -70,7 +70,7 @@ def _put_back(backup: Path, target: Path) -> None:
 
 
 def _descriptor(security: Any, path: Path) -> "ctypes.Array[ctypes.c_char] | None":
-    """None on a volume that has no access lists."""
+    """The file's security descriptor; None on a volume that has no access lists."""
     size = wintypes.DWORD()
     security.GetFileSecurityW(str(path), _DACL_INFORMATION, None, 0, ctypes.pointer(size))
     if size.value:

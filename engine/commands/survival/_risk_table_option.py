@@ -25,14 +25,14 @@ OPTIONS = Nested(
 
 @dataclass(frozen=True)
 class RiskTimes(Numbers):
-    """The times. What follows a comma is for `wording`."""
+    """The times in risktable(). What follows a comma is read by `risk_table_labels`."""
 
     def parse(self, text: str, data: Dataset) -> tuple[float, ...]:
         times, _ = partition(text, ",")
         return super().parse(times, data) if times else ()
 
 
-def wording(call: Arguments, data: Dataset, groups: int) -> tuple[str | None, Sequence[str | None]]:
+def risk_table_labels(call: Arguments, data: Dataset, groups: int) -> tuple[str | None, Sequence[str | None]]:
     """The table's heading and a label for each row; None where the usual one stands."""
     typed = call.texts.get("risktable")
     _, text = partition(typed, ",") if isinstance(typed, str) else ("", None)

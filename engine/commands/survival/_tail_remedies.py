@@ -11,7 +11,7 @@ _KEPT = ("if", "in", "interval", "id", "time", "status", "by", "function", "na",
 
 
 def alternatives(call: Call, listing: Command, *flags: str) -> Alternatives:
-    """`listing` is the command that gives survival at a time."""
+    """The commands to offer in place of this call. `listing` is the one that gives survival at a time."""
 
     def offered(line: str) -> str:
         # A by prefix chose the rows in a way that the line cannot repeat.

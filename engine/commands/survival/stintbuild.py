@@ -20,9 +20,9 @@ from engine.times.study.follow_up import interval_study_line
 from engine.times.visits import report
 from engine.times.visits.build import Build, build
 from engine.times.visits.clock import AS_RECORDED, UNITS, UNNAMED
-from engine.times.visits.doubts import as_warning
+from engine.times.visits.corrections import as_note
 from engine.times.visits.fields import TimeVariable, TimeVariables
-from engine.times.visits.row_doubts import input_names
+from engine.times.visits.row_checks import input_names
 from engine.times.visits.subject_data import interval_columns
 
 _VISITS, _OPTIONS = "Visits", "Options"
@@ -198,7 +198,7 @@ def run(session: Session, call: Call) -> Result:
     counts = report.counts_of(intervals)
     if counts["N_out"] == len(intervals.left):
         reasons = listed([f"{p.what.lower()} ({len(p.subjects):,})" for p in intervals.problems])
-        advice = "".join(f" {doubt.text}" for doubt in built.doubts)
+        advice = "".join(f" {one.text}" for one in built.doubts)
         raise UserError(f"No subject has a usable interval: {reasons}.{advice}", Code.NO_ROWS)
     unit = f", in {intervals.visits.clock.unit} since entry" if intervals.visits.clock.unit else ""
     notes = [f"The intervals run from {names[0]} to {names[1]}{unit}.", *intervals.visits.remarks]
@@ -210,11 +210,13 @@ def run(session: Session, call: Call) -> Result:
     troubled = intervals.troubled
     have = counted(troubled, "subject has", "subjects have")
     used = ~np.isnan(intervals.left)
-    who = counted(int(used.sum()), "subject") + f" ({counts['N_out']:,} more left out)" * (not used.all())
+    who = counted(int(used.sum()), "subject")
+    if not used.all():
+        who += f" ({counts['N_out']:,} more left out)"
     return Result(
         interval_study_line(session.data, names[:2], intervals.left[used], intervals.right[used], who),
         Note(" ".join(notes)),
-        *(as_warning(doubt, call, frame) for doubt in built.doubts),
+        *(as_note(one, call, frame) for one in built.doubts),
         warning(f"{have} a problem. Check the list against your records.") if troubled else None,
         report.counts_table(intervals),
         report.readings_table(intervals),
@@ -226,7 +228,7 @@ def run(session: Session, call: Call) -> Result:
 
 
 def new_names(data: Dataset, call: Call) -> list[str]:
-    """Of the two ends, and of the variable for the problems if one is wanted."""
+    """The names of the two ends, and of the variable for the problems if one is wanted."""
     names = call["generate"].split()
     if len(names) != 2:
         raise UserError("Give two names: one for each end of the interval.", field="generate")

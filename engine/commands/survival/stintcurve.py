@@ -136,8 +136,10 @@ def run(session: Session, call: Call) -> Result:
         blocks.append(report.listing(curves, level, failure))
     if file := call["outfile"]:
         write_dataset(report.as_dataset(curves, failure), file["file"], replace=file["replace"])
-        rough = f" {report.INTERPOLATED_LIMITS}" * any(curve.has_interpolated_limits for curve in curves)
-        blocks.append(Note(f"The estimates were saved in {file['file']}.{rough}"))
+        saved = f"The estimates were saved in {file['file']}."
+        if any(curve.has_interpolated_limits for curve in curves):
+            saved += f" {report.INTERPOLATED_LIMITS}"
+        blocks.append(Note(saved))
     medians = Matrix.of(
         [(curve.subjects, curve.events, *astuple(curve.median)) for curve in curves],
         columns=("N", "events", "after", "median", "lb", "ub"),
@@ -170,10 +172,12 @@ def _figure(call: Call, curves: list[GroupCurve], level: float) -> Figure | None
         return None
     failure, spans = call["function"] == "failure", any(not c.curve.is_product_limit for c in curves)
     panels = turnbull_panels(curves, failure=failure, bands=call["ci"], separate=call["separate"])
-    notes = ["Boxes: the curve falls somewhere within."] * spans
-    notes += [f"Shaded: {level:g}% pointwise confidence limits."] * call["ci"]
+    notes = ["Boxes: the curve falls somewhere within."] if spans else []
+    if call["ci"]:
+        notes.append(f"Shaded: {level:g}% pointwise confidence limits.")
     notes += tails.tail_legend(panels)
-    title = f"{'Turnbull' if spans else 'Kaplan–Meier'} {call['function']} estimate{'s' * (len(curves) > 1)}"
+    plural = "s" if len(curves) > 1 else ""
+    title = f"{'Turnbull' if spans else 'Kaplan–Meier'} {call['function']} estimate{plural}"
     figure = Figure(title, on_common_axes(panels), note=" ".join(notes))
     return styled(timed(figure, time_title_of(call)), call)
 
@@ -202,5 +206,7 @@ def _methods(group: GroupCurve, found: list[report.SurvivalAt], tested: bool) ->
     )
     if any(own.group.curve.is_undetermined(own.times).any() for own in found):
         text += " Where the data left the curve undetermined, it was interpolated linearly."
-    text += " Groups were compared by the generalized log-rank test (Finkelstein 1986)." * tested
-    return Methods(text, (TURNBULL, *[FINKELSTEIN] * tested))
+    if not tested:
+        return Methods(text, (TURNBULL,))
+    text += " Groups were compared by the generalized log-rank test (Finkelstein 1986)."
+    return Methods(text, (TURNBULL, FINKELSTEIN))

@@ -12,7 +12,7 @@ from engine.commands.shared.st_options import (
     UNADJUSTED,
     grouped_records,
 )
-from engine.commands.survival._risk_table_option import RiskTimes, wording
+from engine.commands.survival._risk_table_option import RiskTimes, risk_table_labels
 from engine.curves.drawing import group_labels
 from engine.curves.functions import Request
 from engine.curves.tails import tail_legend
@@ -115,13 +115,19 @@ def run(session: Session, call: Call) -> Result:
     tables = [life_table(own) for own in by_group(records, groups)]
     level = level_of(call, session) if call["ci"] else None
     function = "cumhaz" if call["na"] else call["function"]
-    risk_title, risk_labels = wording(call, data, len(groups))
+    risk_title, risk_labels = risk_table_labels(call, data, len(groups))
     plot = Plot(
-        Request(function, _span(call, last), call["kernel"], call["width"], not call["noboundary"]),
-        time_caption(data, records.settings),
-        level,
-        call["censored"],
-        _risk_times(call),
+        Request(
+            function,
+            _span(call, last),
+            call["kernel"],
+            call["width"],
+            correct_boundary=not call["noboundary"],
+        ),
+        time_label=time_caption(data, records.settings),
+        level=level,
+        censored=call["censored"],
+        risk_times=_risk_times(call),
         origin=not call["noorigin"],
         risk_title=risk_title,
         risk_labels=risk_labels,
@@ -136,7 +142,8 @@ def run(session: Session, call: Call) -> Result:
     notes = [f"Shaded: {level:g}% pointwise confidence limits."] if level else []
     notes += ["Ticks mark censoring."] if call["censored"] != "none" else []
     notes += tail_legend(panels)
-    figure = Figure(TITLES[function] + "s" * (len(groups) > 1), tuple(panels), note=" ".join(notes))
+    title = f"{TITLES[function]}s" if len(groups) > 1 else TITLES[function]
+    figure = Figure(title, tuple(panels), note=" ".join(notes))
     shown = settings_note(records.settings, call["noshow"])
     return Result(shown, records.note, styled(figure, call), methods_of(function, call["ci"]))
 
@@ -151,7 +158,7 @@ def _span(call: Call, last: float) -> tuple[float, float] | None:
 
 
 def _risk_times(call: Call) -> tuple[float, ...] | None:
-    """The table stands under the ticks, so either option sets both."""
+    """The times of the risk table. It stands under the ticks, so risktable() or xlabel() sets both."""
     if not call.given("risktable"):
         return None
     ticks = tuple(at for at, _ in call["xlabel"]["at"]) if call["xlabel"] else ()

@@ -58,7 +58,7 @@ def run(session: Session, call: Call) -> Result:
     if not call.texts:
         return Result(Note(settings_of(session.data).command_line(), "text"), *report(session.data))
     if call.texts.keys() <= {"show", "noshow"}:
-        settings = replace(settings_of(session.data), show="noshow" * call["noshow"])
+        settings = replace(settings_of(session.data), show="noshow" if call["noshow"] else "")
         session.data = with_settings(session.data, settings)
         return Result(Note(f"Later commands {'leave out' if call['noshow'] else 'repeat'} the settings."))
     if not call.given("time"):

@@ -110,7 +110,7 @@ def _check(call: Call, records: Records) -> None:
 
 
 def _check_calendar(data: Dataset, records: Records) -> None:
-    """The cuts are written into the time variables, as days, which a clock time or a month is not."""
+    """Refuse time variables that cannot hold the cuts, which are written in days."""
     calendar = calendar_of(data, records.settings)
     for name in (records.settings.time, records.settings.time0):
         if name in data and data[name].is_text:
@@ -176,7 +176,10 @@ def _reference(data: Dataset, call: Call, records: Records) -> Floats:
 
 
 def _unwrapped(text: str) -> tuple[str, str]:
-    """min(exp) is a subject's earliest value and asis(exp) each record's own; min(a, b) is the function."""
+    """The rule in after(), and its expression.
+
+    min(exp) is a subject's earliest value and asis(exp) each record's own; min(a, b) is the function.
+    """
     found = re.fullmatch(r"\s*(min|asis)\s*\((\0*)\)\s*", masked(text))
     inside = text[slice(*found.span(2))] if found else ""
     return (found[1], inside) if found and "," not in masked(inside) else ("min", text)

@@ -154,8 +154,8 @@ def _resolve_flat_coefficients(
     tried: set[int] = set()
     failures = 0
     while failures < MOST_FAILED_TRIALS and (untried := set(flat) - tried):
-        tried.add(max(untried))
-        fewer = estimated[estimated != max(untried)]
+        tried.add(j := max(untried))
+        fewer = estimated[estimated != j]
         start = em.baseline_em_step(pooled_start(em.uniform_start(layout, np.zeros(len(layout.scale)))))
         held = ascend(layout, start, fewer, monitor, max_iterations=TRIAL_ITERATIONS)
         if _is_higher(ascent, held):
@@ -163,9 +163,7 @@ def _resolve_flat_coefficients(
             continue
         # The first search may have stopped on a plateau below the maximum, so free the coefficient again.
         freed = ascend(layout, held.point, estimated, monitor, max_iterations=TRIAL_ITERATIONS)
-        if _is_higher(freed, held) or max(untried) not in undetermined(
-            freed, estimated, complete_information, monitor
-        ):
+        if _is_higher(freed, held) or j not in undetermined(freed, estimated, complete_information, monitor):
             ascent = freed
         else:
             ascent, estimated = held, fewer

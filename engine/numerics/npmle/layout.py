@@ -10,7 +10,7 @@ from engine.numerics.npmle.grid import Grid, make_grid, origins
 from engine.numerics.npmle.problem import Problem
 from engine.numerics.npmle.relative_risks import Spans
 from engine.numerics.npmle.visits import changes_at_visits, record_nodes
-from engine.numerics.products import side_by_side
+from engine.numerics.products import parallel_if_long
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def _layout(problem: Problem, grid: Grid, varying: bool, monitor: Monitor) -> La
     origin, fixed = origins(grid.starts), covariates.x.shape[1]
     g = _time_function(problem, grid.times, origin)
     g_scale = float(np.sqrt(np.mean(g[~origin] ** 2))) if g.any() else 1.0
-    centre, spread = np.array(side_by_side(_centre_and_spread, columns, len(rows))).reshape(-1, 2).T
+    centre, spread = np.array(parallel_if_long(_centre_and_spread, columns, len(rows))).reshape(-1, 2).T
 
     def spans(low: Ints, high: Ints) -> Spans:
         monitor.check()
@@ -112,7 +112,7 @@ def _layout(problem: Problem, grid: Grid, varying: bool, monitor: Monitor) -> La
 
     lower, upper = grid.lower[subject], grid.upper[subject]
     bounds = ((start, np.minimum(end, lower)), (np.maximum(start, lower), np.minimum(end, upper)))
-    event_free, windows = side_by_side(lambda pair: spans(*pair), bounds, len(rows))
+    event_free, windows = parallel_if_long(lambda pair: spans(*pair), bounds, len(rows))
     new = np.diff(windows.subject, prepend=-1) != 0
     with_event = windows.subject[new]
     events = Events(

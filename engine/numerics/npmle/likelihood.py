@@ -13,7 +13,7 @@ from engine.base.arrays import Floats, Ints, Mask
 from engine.numerics.npmle.event_terms import event_terms
 from engine.numerics.npmle.layout import Events, Layout
 from engine.numerics.npmle.relative_risks import MAX_LOG_RISK, RelativeRisks, span_risks
-from engine.numerics.products import dot, side_by_side
+from engine.numerics.products import dot, parallel_if_long
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Point:
 
 
 def risks_at(layout: Layout, coefficients: Floats) -> Risks:
-    event_free, windows = side_by_side(
+    event_free, windows = parallel_if_long(
         lambda part: span_risks(part[0], coefficients, part[1]),
         ((layout.event_free, np.inf), (layout.windows, MAX_LOG_RISK)),
         len(layout.event_free.start),

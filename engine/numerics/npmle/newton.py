@@ -48,10 +48,8 @@ def newton_step(layout: Layout, point: Point, estimated: Ints, monitor: Monitor)
             monitor.check()
         jumps[kept] = np.maximum(support.jumps + length * jump_change, 0) * np.exp(-length * log_risk_change)
         trial = evaluate(risks, jumps)
-        if (
-            trial.log_likelihood
-            >= point.log_likelihood + 0.1 * length * max(predicted_gain, 0) - point.rounding_error
-        ):
+        required = point.log_likelihood + 0.1 * length * max(predicted_gain, 0) - point.rounding_error
+        if trial.log_likelihood >= required:
             return Step(trial, predicted_gain, length, qp.profile_information)
         length /= 2
     return Step(point, predicted_gain, 0.0, qp.profile_information)

@@ -13,7 +13,7 @@ from engine.base.monitor import Monitor, checkpoint
 from engine.numerics.npmle.jump_hessian import JumpHessian
 from engine.numerics.npmle.likelihood import Point
 from engine.numerics.npmle.relative_risks import RelativeRisks
-from engine.numerics.products import gram, side_by_side
+from engine.numerics.products import gram, parallel_if_long
 from engine.numerics.wide import by_covariates
 
 
@@ -94,7 +94,7 @@ def _second_derivative_terms(
         cross = risks.rows_by_node(events.repeat(changes), events.repeat(curvature))
         return cross, gram(changes, curvature, changes)
 
-    cross, curvature_part = zip(*side_by_side(terms, windows.cache_blocks(), windows.cost), strict=True)
+    cross, curvature_part = zip(*parallel_if_long(terms, windows.cache_blocks(), windows.cost), strict=True)
     return np.sum(cross, axis=0), np.sum(curvature_part, axis=0)
 
 

@@ -12,7 +12,7 @@ from engine.base.arrays import Floats, Ints, Mask
 from engine.base.compiled import chunks
 from engine.numerics.npmle import running_sums, tree_sums
 from engine.numerics.npmle.running_sums import Nodes
-from engine.numerics.products import gram, side_by_side
+from engine.numerics.products import gram, parallel_if_long
 
 TAYLOR_RADIUS = 1.5
 FEW_SLOPES = 8
@@ -145,7 +145,7 @@ class RelativeRisks:
                 )
             return running_sums.sum_by_node(spans.start, spans.end, risk, rows[first], spans.origin)[None]
 
-        totals = side_by_side(total, [*range(0, fours, 4), *range(fours, len(rows))], self.cost)
+        totals = parallel_if_long(total, [*range(0, fours, 4), *range(fours, len(rows))], self.cost)
         return np.concatenate([np.empty((0, len(spans.g))), *totals])
 
     def covariates_by_node(self, weights: Floats | None = None) -> Floats:
@@ -174,7 +174,7 @@ class RelativeRisks:
                     spans.start, spans.end, self.level, hazard, values, running, derivatives[row]
                 )
 
-        side_by_side(fill, range(len(columns)), self.cost)
+        parallel_if_long(fill, range(len(columns)), self.cost)
         return derivatives
 
     def second_moments(self, jumps: Floats, weights: Floats | None = None) -> Floats:

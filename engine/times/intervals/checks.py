@@ -36,7 +36,7 @@ def usable_rows(
     if lost and not found[rows].any():
         offer = lost.remedies[0].commands.partition("\n")[0] if lost.remedies else ""
         raise UserError(lost.text, Code.NO_ROWS, offer=offer)
-    return rows, [*notes, *filter(None, (lost, _nameless_events(data, layout.id, chosen & found)))]
+    return rows, [*notes, *filter(None, (lost, _events_without_id(data, layout.id, chosen & found)))]
 
 
 def _usable_intervals(
@@ -55,7 +55,7 @@ def _usable_intervals(
 
 
 def check_constant(data: Dataset, identifier: str, rows: Ints, names: Sequence[str], field: str) -> None:
-    """Strata and clusters may not change within a subject."""
+    """Refuse variables, such as strata and clusters, that change within a subject."""
     if not names:
         return
     subjects = group_by(data, [identifier], rows)
@@ -121,7 +121,7 @@ def _lost_events(
     variables: Sequence[str],
     identifiers: Sequence[str],
 ) -> Note | None:
-    """Leaving out the visit that found the event makes its subject look free of it for longer."""
+    """A warning if the visit that found an event was left out, so that its subject looks event-free."""
     time, found = data.numbers(layout.time), chosen & (data.numbers(layout.status) == 1)
     dropped = found.copy()
     dropped[rows] = False
@@ -150,11 +150,11 @@ def _lost_events(
     )
 
 
-def _nameless_events(data: Dataset, identifier: str, found: Mask) -> Note | None:
-    if not (nameless := found & data[identifier].missing()).any():
+def _events_without_id(data: Dataset, identifier: str, found: Mask) -> Note | None:
+    if not (without_id := found & data[identifier].missing()).any():
         return None
     return warning(
-        f"{identifier} is empty in {name_rows(nameless)}, where the event was found, so those events are "
+        f"{identifier} is empty in {name_rows(without_id)}, where the event was found, so those events are "
         "lost. Write the identifier on every row."
     )
 
@@ -184,7 +184,7 @@ def _refuse_subjects(
     data: Dataset, subjects: Groups, rows: Ints, wrong: Mask, problem: str, field: str
 ) -> None:
     if wrong.any():
-        (name,), culprits = subjects.names, np.unique(subjects.codes[wrong])
-        shown = [data.show(name, data[name].values[row]) for row in subjects.first_rows[culprits[:8]]]
-        who = f"{name} {listed(shown, total=len(culprits))}"
+        (name,), offending = subjects.names, np.unique(subjects.codes[wrong])
+        shown = [data.show(name, data[name].values[row]) for row in subjects.first_rows[offending[:8]]]
+        who = f"{name} {listed(shown, total=len(offending))}"
         raise UserError(f"{problem} for {who} ({name_rows(rows[wrong])}).", Code.BAD_DATA, field=field)

@@ -1,4 +1,4 @@
-"""The line and the checks of a study whose events lie in intervals, or are found at visits."""
+"""The summary line and the checks of a study whose events lie in intervals, or are found at visits."""
 
 from collections.abc import Sequence
 
@@ -27,7 +27,10 @@ def interval_study(
     clusters: Sequence[str] = (),
     groups: Sequence[str] = (),
 ) -> list[Note]:
-    """The analysis reads `used`, allows for dependence within `clusters`, and keeps `groups` apart."""
+    """The study's summary line, and then its warnings.
+
+    The analysis reads `used`, allows for dependence within `clusters`, and keeps `groups` apart.
+    """
     times, rows = layout.interval or (layout.time,), records.last_rows
     repeats = None if layout.id else repeats_among(data, rows, records.left, records.right)
     checks = [_time_warning(data, layout, records)]
@@ -36,20 +39,20 @@ def interval_study(
     else:
         checks += [
             _censored_as_events(data, layout, records, used),
-            _unknown_ends(data, layout, rows) or _events_as_censored(data, layout, records, used),
+            _unknown_upper_ends(data, layout, rows) or _events_as_censored(data, layout, records, used),
         ]
     if (
         repeats
         and not repeats.are_within(data, [name for name in clusters if name])
         and not (groups and repeats.are_told_apart(data, groups))
     ):
-        mistake = repeats.mistake_warning(data, _keeping)
+        mistake = repeats.mistake_warning(data, _restricting)
         checks.append(mistake or repeats.dependence_warning())
     line = interval_study_line(data, times, records.left, records.right, repeats.who if repeats else "")
     return [line, *filter(None, checks)]
 
 
-def _keeping(caption: str, condition: str) -> Remedy:
+def _restricting(caption: str, condition: str) -> Remedy:
     return Remedy(caption, rerun={"if": condition})
 
 
@@ -61,14 +64,14 @@ def _time_warning(data: Dataset, layout: Layout, records: Records) -> Note | Non
             "entry. Subtract the date of entry first, or build intervals from visits.",
             Remedy("Build intervals from visits", "stintbuild", in_dialog=True),
         )
-    if layout.interval and (note := _never_as_a_number(layout.interval[1], left, right)):
+    if layout.interval and (note := _code_for_no_event(layout.interval[1], left, right)):
         return note
     ends = np.where(np.isinf(right), left, right)
     return follow_up_warning(0.0, ends, records.last_rows, unit_of_variables(data, times))
 
 
-def _never_as_a_number(upper: str, left: Floats, right: Floats) -> Note | None:
-    """An upper end such as 999, where no subject is right-censored."""
+def _code_for_no_event(upper: str, left: Floats, right: Floats) -> Note | None:
+    """A warning of an upper end such as 999, where no subject is right-censored."""
     if np.isinf(top := right.max()) or (count := int((right == top).sum())) < 2:
         return None
     if not 0 < FAR_BEYOND * max(left.max(), right[right < top].max(initial=0)) < top:
@@ -81,17 +84,20 @@ def _never_as_a_number(upper: str, left: Floats, right: Floats) -> Note | None:
 
 
 def _censored_as_events(data: Dataset, layout: Layout, records: Records, used: Sequence[str]) -> Note | None:
-    """Registries give the censored their last visit at both ends, and say in another column who they are."""
+    """A warning that censored subjects have an upper end, and so count as events.
+
+    Registries give the censored their last visit at both ends, and say in another column who they are.
+    """
     (lower, upper), rows = layout.interval, records.rows
-    open_ended, equal = np.isinf(records.right), records.left == records.right
-    if open_ended.any() and not equal.any():
+    right_censored, equal = np.isinf(records.right), records.left == records.right
+    if right_censored.any() and not equal.any():
         return None
-    for status, censored in _readings(data, {*layout.variables, *used}, rows, equal):
+    for status, censored in _possible_statuses(data, {*layout.variables, *used}, rows, equal):
         without_event = status.having(censored, rows)
-        wrong = without_event & ~open_ended
+        wrong = without_event & ~right_censored
         # Beside properly censored rows, only an exact match shows that the variable is about this event.
-        agrees = without_event[open_ended].all() and equal[wrong].all()
-        if not wrong.any() or (open_ended.any() and not agrees):
+        agrees = without_event[right_censored].all() and equal[wrong].all()
+        if not wrong.any() or (right_censored.any() and not agrees):
             continue
         condition = status.condition(censored)
         where = f"Subjects with {condition} ({name_rows(rows[wrong])})"
@@ -114,7 +120,7 @@ def _censored_as_events(data: Dataset, layout: Layout, records: Records, used: S
     return None
 
 
-def _readings(
+def _possible_statuses(
     data: Dataset, used: set[str], rows: Ints, equal: Mask
 ) -> list[tuple[Status, tuple[Value, ...]]]:
     """Each variable that may say who had the event, with its values that would mean censored."""
@@ -138,13 +144,16 @@ def _readings(
 
 
 def _events_as_censored(data: Dataset, layout: Layout, records: Records, used: Sequence[str]) -> Note | None:
-    """A status that agrees with the intervals but for a few events. A death may well be another matter."""
-    rows, open_ended = records.rows, np.isinf(records.right)
+    """A warning of a few events in a status variable that have no upper end.
+
+    A variable about death is passed over, since death may not be the event that is studied.
+    """
+    rows, right_censored = records.rows, np.isinf(records.right)
     others = {name for name in data.names if says_death(name) or not says_whether_event(name)}
     for status in unused_statuses(data, {*layout.variables, *used, *others}, rows):
         events = status.having(status.events, rows)
-        lost = events & open_ended
-        if status.censored and events[~open_ended].all() and 0 < 2 * lost.sum() < (~open_ended).sum():
+        lost = events & right_censored
+        if status.censored and events[~right_censored].all() and 0 < 2 * lost.sum() < (~right_censored).sum():
             return warning(
                 f"{status.column.name} says that there was an event in {name_rows(rows[lost])}, but "
                 f"{layout.interval[1]} is empty there, which counts as no event. Give the latest time at "
@@ -153,7 +162,7 @@ def _events_as_censored(data: Dataset, layout: Layout, records: Records, used: S
     return None
 
 
-def _unknown_ends(data: Dataset, layout: Layout, rows: Ints) -> Note | None:
+def _unknown_upper_ends(data: Dataset, layout: Layout, rows: Ints) -> Note | None:
     upper = layout.interval[1]
     ends = data.numbers(upper)[rows]
     codes = missing_codes(ends)

@@ -24,11 +24,11 @@ class Calendar:
         return len(set(self.units.values())) > 1
 
     def unit_of(self, text: str) -> CalendarUnit | None:
-        """That in which `read` gives this time."""
+        """The unit in which `read` gives this time."""
         return DATE if self.is_mixed and text in self.units else self.units.get(text)
 
     def read(self, text: str, values: Floats) -> Floats:
-        """In whole days, if units are mixed: beside a date with no hour, an hour says nothing."""
+        """A time's values. If units are mixed they are whole days, since some of the dates have no hour."""
         return self.units[text].first_day(values) if self.is_mixed and text in self.units else values
 
     def notes(self) -> list[Note]:
@@ -48,7 +48,7 @@ class Calendar:
 
 
 def numbers_of(column: Column) -> Floats:
-    """Dates that are held as text, as SDTM holds them, give their days. Other text gives missing values."""
+    """A column's numbers. Dates held as text, as in SDTM, give their days, and other text is missing."""
     return text_dates(column).days // 1 if column.is_text else column.values
 
 

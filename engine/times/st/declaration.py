@@ -18,7 +18,8 @@ from engine.times.st.calendar import calendar_of, numbers_of
 from engine.times.st.rules import KEYWORDS, Rule, matches
 from engine.times.st.settings import ORIGIN_VARIABLE, StSettings, with_settings
 
-ROUNDING = 1e-12  # Of a time before the origin is taken off, when it may be a vast count of milliseconds.
+# Relative to a time before its origin is subtracted, when it may be a huge count of milliseconds.
+ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,7 @@ def declare(settings: StSettings, scope: Scope) -> tuple[Dataset, list[Exclusion
 
 
 class _Declaration:
-    """Leaves rows out step by step. Each row is counted under the first reason that applies."""
+    """The steps of stset, each of which leaves rows out. A row counts under the first reason that applies."""
 
     def __init__(self, settings: StSettings, scope: Scope) -> None:
         self.settings, self.scope, self.data = settings, scope, scope.data
@@ -145,10 +146,10 @@ class _Declaration:
         settings = self.settings
         early = self.time <= entry
         # A subject with later records is merely not yet under observation.
-        lost = early & ~self._any_of_subject(~early)
+        never_observed = early & ~self._any_of_subject(~early)
         if not (settings.origin or settings.enter):
-            self.exclude(lost, f"{settings.time} is zero or negative", error=True)
-        self.exclude(lost, "Exit on or before entry", error=True)
+            self.exclude(never_observed, f"{settings.time} is zero or negative", error=True)
+        self.exclude(never_observed, "Exit on or before entry", error=True)
         self.exclude(early, "Ends before the subject enters")
 
     def ends(self, start: Floats, entry: Floats) -> Floats:

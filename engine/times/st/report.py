@@ -68,7 +68,7 @@ def _counts(data: Dataset, records: Records) -> Facts:
 
 
 def _coding_notes(data: Dataset, settings: StSettings) -> list[Block]:
-    """Settings that are legal, and seldom what was meant."""
+    """Warnings of settings that are legal, but seldom what was meant."""
     notes = []
     kept = data.numbers("_st") == 1
     if not kept.any():

@@ -23,7 +23,7 @@ _TIME_WORD = r"(?<!\S)time(?=[\s(])(?!\s*=)|^\s*t(?:im?)?(?=\s+[\w.])"
 
 @dataclass(frozen=True)
 class Rule:
-    """As in enter(event==1 2 time admitted+7). A keyword stands in place of the time."""
+    """A moment, as in enter(event==1 2 time admitted+7). A keyword may stand in place of the time."""
 
     variable: str = ""
     values: str = ""

@@ -34,7 +34,7 @@ _CHARACTERISTICS = {
 
 @dataclass(frozen=True)
 class StSettings:
-    """Each is text as it would be typed, and empty if it was not given."""
+    """The settings of stset. Each is text as it would be typed, and empty if it was not given."""
 
     time: str = ""
     failure: str = ""
@@ -103,13 +103,18 @@ def with_settings(data: Dataset, settings: StSettings) -> Dataset:
     stored = {key: getattr(settings, name) for name, key in _CHARACTERISTICS.items()}
     stored |= {"_dta": "st", "st_ver": "2", "st_s": settings.scale, "st_w": settings.weight_clause}
     stored |= {"st_t": "_t", "st_t0": "_t0", "st_d": "_d"}
-    return replace(data, characteristics=_others(data) | {key: text for key, text in stored.items() if text})
+    return replace(
+        data,
+        characteristics=_other_characteristics(data) | {key: text for key, text in stored.items() if text},
+    )
 
 
 def without_settings(data: Dataset) -> Dataset:
-    return replace(data.without([*ST_VARIABLES, ORIGIN_VARIABLE]), characteristics=_others(data))
+    return replace(
+        data.without([*ST_VARIABLES, ORIGIN_VARIABLE]), characteristics=_other_characteristics(data)
+    )
 
 
-def _others(data: Dataset) -> dict[str, str]:
+def _other_characteristics(data: Dataset) -> dict[str, str]:
     known: Mapping[str, str] = data.characteristics
     return {key: text for key, text in known.items() if key != "_dta" and not key.startswith("st_")}

@@ -33,18 +33,18 @@ class Cuts:
 @dataclass(frozen=True, eq=False)
 class Split:
     data: Dataset
-    rows: Ints  # Of the pieces of the records that were chosen.
+    rows: Ints  # Where the pieces of the chosen records are in `data`.
     ends: Ints  # For each piece, the place in the grid of the first cut at or after its end.
 
 
 def cuts_at(records: Records, grid: Floats, reference: Floats | None = None) -> Cuts:
-    """`reference` is infinite for a subject who never reaches it."""
+    """The cuts at reference + grid. `reference` is infinite for a subject who never reaches it."""
     # No sliver is cut from a record that ends on a cut but for rounding.
-    slack = resolution_of(records.exit)
+    tolerance = resolution_of(records.exit)
     reference = np.zeros(len(records)) if reference is None else reference
-    first = np.searchsorted(grid, records.entry - reference + slack, side="right")
+    first = np.searchsorted(grid, records.entry - reference + tolerance, side="right")
     return Cuts(
-        grid, first, np.maximum(first, np.searchsorted(grid, records.exit - reference - slack)), reference
+        grid, first, np.maximum(first, np.searchsorted(grid, records.exit - reference - tolerance)), reference
     )
 
 

@@ -17,7 +17,7 @@ MANY_EMPTY = 0.05
 
 
 def status_warning(data: Dataset, records: Records, used: Sequence[str] = ()) -> Note | None:
-    """`used` names the variables that an analysis reads for other purposes."""
+    """A warning if failure() seems to count the wrong rows. `used` are variables with other roles."""
     name = records.settings.failure
     status = status_of(data, name, records.rows) if name in data and not data[name].is_date else None
     if status and (note := _misread_status(data, records, status)):
@@ -28,7 +28,7 @@ def status_warning(data: Dataset, records: Records, used: Sequence[str] = ()) ->
 
 
 def _event_date_as_time(data: Dataset, records: Records) -> Note | None:
-    """A date of death is empty for the living, who then drop out of the study."""
+    """A warning if the time is like a date of death: empty for the living, who then drop out."""
     time = records.settings.time
     if time not in data or records.settings.failure or (empty := data[time].missing()).mean() < MANY_EMPTY:
         return None
@@ -54,7 +54,7 @@ def _misread_status(data: Dataset, records: Records, status: Status) -> Note | N
         return warning(
             f"Rows where {name} is {status.described(data, wrong)} count as events, but by its name or "
             f"labels that means no event. If so, use failure({status.rule(events)}).",
-            _choosing(data, status, events),
+            _event_remedy(data, status, events),
         )
     spellings = {value.casefold().strip() for value in chosen if isinstance(value, str)}
     if missed := tuple(
@@ -64,7 +64,7 @@ def _misread_status(data: Dataset, records: Records, status: Status) -> Note | N
             f"{name} is also spelt {status.described(data, missed)}, in "
             f"{name_rows(records.rows[status.having(missed, records.rows)])}, which counts as censored. Use "
             f"failure({status.rule(chosen + missed)}).",
-            _choosing(data, status, chosen + missed),
+            _event_remedy(data, status, chosen + missed),
         )
     if settings.failure_values:
         return None
@@ -72,7 +72,7 @@ def _misread_status(data: Dataset, records: Records, status: Status) -> Note | N
         return warning(
             f"Every value of {name} counts as a failure, so nobody is censored. Say which means the event: "
             f"{listed([f'failure({status.rule((value,))})' for value in chosen], 'or')}.",
-            *(_choosing(data, status, (value,)) for value in chosen[:4]),
+            *(_event_remedy(data, status, (value,)) for value in chosen[:4]),
         )
     return _censoring_indicator(data, status, chosen) if mentions_censoring(name) else None
 
@@ -83,12 +83,12 @@ def _censoring_indicator(data: Dataset, status: Status, chosen: tuple[Value, ...
     return warning(
         f"Rows where {status.column.name} is {status.described(data, chosen)} count as events, but in many "
         f"studies that means censored. If it does here, use failure({status.rule(others)}).",
-        *(_choosing(data, status, values) for values in (others, chosen)),
+        *(_event_remedy(data, status, values) for values in (others, chosen)),
     )
 
 
 def doubtful_codes_warning(data: Dataset, records: Records) -> Note | None:
-    """Said once, by stset, and not again by each model, since these choices are often meant."""
+    """A warning of event codes that are often meant, which only stset gives, and not each model."""
     name, named = records.settings.failure, records.settings.failure_values
     if name not in data or data[name].is_text or data[name].is_date:  # A date of death marks a death.
         return None
@@ -102,7 +102,7 @@ def doubtful_codes_warning(data: Dataset, records: Records) -> Note | None:
     return warning(
         f"The values {listed([f'{code:g}' for code in codes[:9]], total=len(codes))} of {name} all count as "
         f"failures. If only some should, name them, as in failure({name}==#).",
-        *(_choosing(data, status, (code,)) for code in codes[:4].tolist() if status),
+        *(_event_remedy(data, status, (code,)) for code in codes[:4].tolist() if status),
     )
 
 
@@ -115,11 +115,11 @@ def _unused_status_warning(data: Dataset, records: Records, used: Sequence[str])
                 f"{text} Name it in failure().", Remedy("Choose the event", opening, in_dialog=True)
             )
         return warning(
-            f"{text} Use failure({status.rule(status.events)}).", _choosing(data, status, status.events)
+            f"{text} Use failure({status.rule(status.events)}).", _event_remedy(data, status, status.events)
         )
     return None
 
 
-def _choosing(data: Dataset, status: Status, values: tuple[Value, ...]) -> Remedy:
+def _event_remedy(data: Dataset, status: Status, values: tuple[Value, ...]) -> Remedy:
     caption = f"The event is {status.column.name} = {status.described(data, values)}"
     return Remedy(caption, f"streset, failure({status.rule(values)})")

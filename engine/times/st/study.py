@@ -1,4 +1,4 @@
-"""The line and the checks of a study whose times were declared with stset."""
+"""The summary line and the checks of a study whose times were declared with stset."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,42 +15,46 @@ from engine.times.study.subjects import Repeats, endpoints_warning, repeats_amon
 
 
 def declared_study(data: Dataset, records: Records) -> list[Note]:
-    """For stset. Rows that may be two eyes or two catheters draw no warning until a model ignores that."""
+    """The summary line and the warnings that stset shows.
+
+    Rows that may be two eyes or two catheters draw no warning until a model ignores that.
+    """
     repeats = _repeats(data, records)
     warnings = (
         status_warning(data, records) or doubtful_codes_warning(data, records),
         _repeated_by_mistake(data, records, repeats) if repeats else _endpoints_as_periods(data, records),
     )
-    return [_line(data, records, repeats), *time_notes(data, records), *filter(None, warnings)]
+    return [_summary_line(data, records, repeats), *time_notes(data, records), *filter(None, warnings)]
 
 
 def fitted_study(data: Dataset, records: Records, used: Sequence[str], clusters: Sequence[str]) -> list[Note]:
-    """For a model of these records, which reads `used` and allows for dependence within `clusters`."""
+    """The summary line and warnings for a model, which reads `used` and allows for `clusters`."""
     repeats = _repeats(data, records)
-    doubts = status_warning(data, records, used), _endpoints_as_periods(data, records)
-    checks = [*time_notes(data, records), *filter(None, doubts)]
+    warnings = status_warning(data, records, used), _endpoints_as_periods(data, records)
+    checks = [*time_notes(data, records), *filter(None, warnings)]
     if repeats and not repeats.are_within(data, [name for name in clusters if name]):
         checks.append(_repeated_by_mistake(data, records, repeats) or repeats.dependence_warning())
-    return [_line(data, records, repeats), *map(_fitting_again, checks)]
+    return [_summary_line(data, records, repeats), *map(_with_rerun, checks)]
 
 
 def study_warnings(data: Dataset, records: Records, used: Sequence[str]) -> list[Note]:
-    """For a curve or a table. They cannot allow for two eyes, so only repeats that are mistakes count."""
+    """The warnings for a curve or a table. Those cannot allow for two eyes, so only mistakes count."""
     repeats = _repeats(data, records)
-    doubts = [*time_notes(data, records), status_warning(data, records, used)]
+    warnings = [*time_notes(data, records), status_warning(data, records, used)]
     if not (repeats and used and repeats.are_told_apart(data, used)):
-        doubts.append(
+        warnings.append(
             _repeated_by_mistake(data, records, repeats) if repeats else _endpoints_as_periods(data, records)
         )
-    return [_fitting_again(note) for note in doubts if note and is_warning(note)]
+    return [_with_rerun(note) for note in warnings if note and is_warning(note)]
 
 
-def _fitting_again(note: Note) -> Note:
+def _with_rerun(note: Note) -> Note:
+    """The note, with remedies that also run the analysis again."""
     remedies = (r if r.in_dialog else replace(r, rerun=r.rerun or {}) for r in note.remedies)
     return replace(note, remedies=tuple(remedies))
 
 
-def _line(data: Dataset, records: Records, repeats: Repeats | None) -> Note:
+def _summary_line(data: Dataset, records: Records, repeats: Repeats | None) -> Note:
     settings = records.settings
     counts = records if settings.weight_kind == "fweight" else replace(records, weights=None)
     who = repeats.who if repeats else counted(round(counts.subject_count), "subject")
@@ -64,7 +68,7 @@ def _line(data: Dataset, records: Records, repeats: Repeats | None) -> Note:
 
 
 def _repeats(data: Dataset, records: Records) -> Repeats | None:
-    """Records that follow one another in time may be one subject's without harm."""
+    """The subjects with several rows, unless their records only follow one another in time."""
     repeats = None if records.settings.id else repeats_among(data, records.rows, records.exit, records.failed)
     if repeats is None:
         return None
@@ -72,13 +76,13 @@ def _repeats(data: Dataset, records: Records) -> Repeats | None:
     return repeats if (records.entry[later] < records.exit[earlier]).any() else None
 
 
-def _keeping(records: Records, caption: str, condition: str) -> Remedy:
+def _restricting(records: Records, caption: str, condition: str) -> Remedy:
     outset = f"({records.settings.outset}) & " if records.settings.outset else ""
     return Remedy(caption, f"streset if {outset}{condition}")
 
 
 def _repeated_by_mistake(data: Dataset, records: Records, repeats: Repeats) -> Note | None:
-    if note := repeats.mistake_warning(data, partial(_keeping, records)):
+    if note := repeats.mistake_warning(data, partial(_restricting, records)):
         return note
     earlier, later = repeats.neighbours(records.exit)
     # Recurrences, unlike visits, have subjects who are free of the event after having it.
@@ -97,7 +101,7 @@ def _endpoints_as_periods(data: Dataset, records: Records) -> Note | None:
     if not settings.id or records.subjects.max() + 1 == len(records):
         return None
     repeats = Repeats(settings.id, records.rows, records.subjects, ())
-    if not (endpoint := repeats.endpoint(data, surely=True)) or endpoint.column.name == settings.failure:
+    if not (endpoint := repeats.endpoint(data, named_only=True)) or endpoint.column.name == settings.failure:
         return None
     statement = f"id({settings.id}) joins rows that seem to be different endpoints."
-    return endpoints_warning(data, endpoint, statement, partial(_keeping, records))
+    return endpoints_warning(data, endpoint, statement, partial(_restricting, records))

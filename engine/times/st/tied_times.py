@@ -10,15 +10,15 @@ from engine.data.dataset import Dataset
 from engine.numerics.tied_times import tied
 
 # By the column _t; the column _t0 is kept to see that it is still the same.
-_known: WeakKeyDictionary[Column, tuple[Column, Floats, Floats]] = WeakKeyDictionary()
+_cache: WeakKeyDictionary[Column, tuple[Column, Floats, Floats]] = WeakKeyDictionary()
 
 
 def entries_and_exits(data: Dataset) -> tuple[Floats, Floats]:
-    """For every row. They are tied over all rows, so that every subsample has the same times."""
-    known = _known.get(data["_t"])
-    if known is None or known[0] is not data["_t0"]:
-        known = _known[data["_t"]] = (data["_t0"], *_tied(data.numbers("_t0"), data.numbers("_t")))
-    return known[1], known[2]
+    """_t0 and _t for every row. Ties are found over all rows, so every subsample has the same times."""
+    cached = _cache.get(data["_t"])
+    if cached is None or cached[0] is not data["_t0"]:
+        cached = _cache[data["_t"]] = (data["_t0"], *_tied(data.numbers("_t0"), data.numbers("_t")))
+    return cached[1], cached[2]
 
 
 def _tied(entry: Floats, exit: Floats) -> tuple[Floats, Floats]:

@@ -23,15 +23,15 @@ LONGEST_UNIT = 3660  # Days. Nobody counts follow-up in more than decades.
 
 def analysis_unit(data: Dataset, records: Records) -> TimeUnit:
     settings = records.settings
-    counting = calendar_of(data, settings).unit_of(settings.time)
-    unit = TimeUnit(settings.time, counting.days) if counting else unit_of_variables(data, [settings.time])
+    time_unit = calendar_of(data, settings).unit_of(settings.time)
+    unit = TimeUnit(settings.time, time_unit.days) if time_unit else unit_of_variables(data, [settings.time])
     scale = _scale(settings)
     source = settings.time if scale == 1 else f"{settings.time}/{settings.scale}"
     return TimeUnit(source, unit.days * scale)
 
 
 def _scale(settings: StSettings) -> float:
-    """Missing if a Stata file gives it in a form that we cannot read."""
+    """The value of scale(); NaN if a Stata file gives it in a form that we cannot read."""
     try:
         return parse_number(settings.scale)
     except UserError:
@@ -45,8 +45,8 @@ def time_notes(data: Dataset, records: Records) -> list[Note]:
 
 def _time_warning(data: Dataset, records: Records, calendar: Calendar) -> Note | None:
     settings, rows, unit = records.settings, records.rows, analysis_unit(data, records)
-    counting = calendar.unit_of(settings.time)
-    if counting in (DATE, CLOCK) and not settings.origin:
+    time_unit = calendar.unit_of(settings.time)
+    if time_unit in (DATE, CLOCK) and not settings.origin:
         text = f"{settings.time} is a date, so time counts from 1960. Give the start date as the origin."
         return warning(text, Remedy("Choose time zero", settings.command_line(), in_dialog=True))
     for name in (name for name in (settings.time, Rule.read(settings.origin).time) if name in data):
@@ -69,16 +69,16 @@ def _time_warning(data: Dataset, records: Records, calendar: Calendar) -> Note |
             )
     origin = Rule.read(settings.origin).time
     if (
-        counting
+        time_unit
         and origin in data
         and origin not in calendar.units
-        and _is_no_date(data, records, origin, counting.days)
+        and _is_no_date(data, records, origin, time_unit.days)
     ):
         return warning(
-            f"{settings.time} holds {counting.holds}, but the numbers in {origin} are too small to be the "
+            f"{settings.time} holds {time_unit.holds}, but the numbers in {origin} are too small to be the "
             "same. Give time zero as a full date."
         )
-    if counting is CLOCK and not unit.name and _scale(settings) not in (1000, 60_000):
+    if time_unit is CLOCK and not unit.name and _scale(settings) not in (1000, 60_000):
         return warning(
             f"{settings.time} holds clock times, which count milliseconds, so the times in results are in no "
             "usual unit. Use scale(86400000) for days.",
@@ -91,7 +91,7 @@ def _time_warning(data: Dataset, records: Records, calendar: Calendar) -> Note |
             "divides it again.",
             Remedy("Leave the times as they are", "streset, scale(1)"),
         )
-    if not counting and settings.time in data and _are_compact_dates(data[settings.time], rows):
+    if not time_unit and settings.time in data and _are_compact_dates(data[settings.time], rows):
         days = f'date(string({settings.time}, "%8.0f"), "YMD")'
         return warning(
             f"{settings.time} seems to hold dates written as 20210314, whose differences are not days. Make "
@@ -108,7 +108,7 @@ def _are_compact_dates(column: Column, rows: Ints) -> bool:
 
 
 def _is_no_date(data: Dataset, records: Records, origin: str, days: float) -> bool:
-    """An age, a month's number or a count of months would put everyone's start in the early 1960s."""
+    """Whether the origin is an age or a count of months, which would put every start in the early 1960s."""
     starts, ends = (numbers_of(data[name])[records.rows] * days for name in (origin, records.settings.time))
     latest = np.fmax.reduce(np.abs(starts), initial=math.nan)
     return bool(latest < 1500 and np.nanmin(ends) > 5000)

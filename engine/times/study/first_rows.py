@@ -21,7 +21,10 @@ def first_row_warning(
     chosen: Mask,
     variables: Iterable[str],
 ) -> Note | None:
-    """An error if it costs most events, since the analysis might then fail for a reason that misleads."""
+    """A warning, with a remedy, for variables that are filled in only on each subject's first row.
+
+    It is an error if it costs most events, since the analysis might then fail for a reason that misleads.
+    """
     gaps = {name: gap for name in variables if (gap := data[name].missing() & chosen).any()}
     if not gaps:
         return None
@@ -48,7 +51,7 @@ def first_row_warning(
 
 
 def _is_on_first_rows(data: Dataset, name: str, subjects: Groups, rows: Mask, time: Floats) -> bool:
-    """Only a value that is known from the start, and never changes, is safe to copy."""
+    """Whether the variable is known from each subject's start and never changes, and so is safe to copy."""
     codes, known, key = subjects.codes, ~data[name].missing()[rows], data[name].sort_key()[rows]
     time = np.nan_to_num(time, nan=-np.inf)  # A baseline row may have no date.
 

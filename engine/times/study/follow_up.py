@@ -30,14 +30,14 @@ class TimeUnit:
         return next((name for name, days in DAYS_IN.items() if abs(self.days / days - 1) < 0.02), "")
 
     def span(self, low: float, high: float) -> str:
-        """ "3 to 48 months"."""
+        """The range in words, such as "3 to 48 months"."""
         factor = 1 if self.name or math.isnan(self.days) else self.days
         ends = " to ".join(dict.fromkeys(_rounded(end * factor) for end in (low, high)))
         return f"{ends} (the data name no unit)" if math.isnan(self.days) else f"{ends} {self.name or 'days'}"
 
 
 def unit_of_variables(data: Dataset, names: Sequence[str]) -> TimeUnit:
-    """By their labels and names, or by the column that CDISC keeps beside a value, as AVALU beside AVAL."""
+    """The variables' unit, from their labels and names, or from a CDISC column such as AVALU for AVAL."""
     units = set()
     for column in (data[name] for name in names if name in data):
         beside = [data[name] for name in (f"{column.name}u", f"{column.name}U") if name in data]
@@ -48,9 +48,9 @@ def unit_of_variables(data: Dataset, names: Sequence[str]) -> TimeUnit:
 
 
 def study_line(who: str, events: float, ends: Floats, unit: TimeUnit, *, remark: str = "") -> Note:
-    """`ends` holds the time at which each subject was last seen.
+    """The study in one sentence. `ends` holds the time at which each subject was last seen.
 
-    A range, since a plain median of these times would pass for the median follow-up, which it is not.
+    It gives a range, since a plain median of these times would pass for the median follow-up, and is not.
     """
     found = counted(round(events), "event")
     follow_up = unit.span(float(ends.min()), float(ends.max()))
@@ -60,7 +60,7 @@ def study_line(who: str, events: float, ends: Floats, unit: TimeUnit, *, remark:
 def interval_study_line(
     data: Dataset, times: Sequence[str], left: Floats, right: Floats, who: str = ""
 ) -> Note:
-    """`times` names the variables whose labels may give the unit."""
+    """study_line for intervals. `times` names the variables whose labels may give the unit."""
     events = np.isfinite(right)
     remark = "; nobody is censored" if events.all() else ""
     ends, unit = np.where(events, right, left), unit_of_variables(data, times)
@@ -68,7 +68,7 @@ def interval_study_line(
 
 
 def follow_up_warning(starts: Floats | float, ends: Floats, rows: Ints, unit: TimeUnit) -> Note | None:
-    """`rows` are those of `ends`."""
+    """A warning of follow-up that looks like a code, a date or a wrong unit. `rows` go with `ends`."""
     spans, top = ends - starts, float(ends.max())
     if top in CODES and (coded := placeholder_times(ends)).any():
         return warning(

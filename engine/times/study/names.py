@@ -7,7 +7,7 @@ import re
 import unicodedata
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
-# Names are often read in lower case, which leaves no seam in OSCnsr.
+# Names are often read in lower case, which leaves no word boundary in OSCnsr.
 _GLUED = re.compile(r"\b(os|pfs|dfs|efs|rfs|dss|ttp|fu|is|surv|vital|death|right)(?=cnsr|cens|event|stat)")
 _CENSORED = re.compile(
     r"\b(cnsr|censored|zensiert|censuree?|censurad[oa]|censurat[oa]|gecensureerd|alive|living|survived|"
@@ -40,12 +40,12 @@ _UNITS = {
     "days": r"days?|tage|jours|dias|giorni|dagen",
     "weeks": r"weeks?|wks|wochen|semaines|semanas",
     "months": r"months?|mths|mos|monate|mois|meses|mesi|maanden",
-    "years": r"years?|yrs|jahre|annees|anos|anni|jaren",
+    "years": r"years?|\w*yrs|jahre|annees|anos|anni|jaren",
 }
 
 
 def plain_words(text: str) -> str:
-    """ "OSMonths", "os_months" and "OS (months)" all give "os months"."""
+    """The words in lower case: "OSMonths", "os_months" and "OS (months)" all give "os months"."""
     unaccented = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     return _GLUED.sub(r"\1 ", " ".join(_WORD.findall(unaccented)).lower())
 
@@ -61,7 +61,7 @@ def says_censored(text: str) -> bool:
 
 
 def mentions_censoring(text: str) -> bool:
-    """A "censoring indicator" is 1 for the censored in some studies, and 1 for the event in others."""
+    """Whether the text is like "censoring indicator", whose 1 means censored in only some studies."""
     return bool(_CENSORING.search(plain_words(text)))
 
 
@@ -103,11 +103,7 @@ def says_body_part(text: str) -> bool:
 
 
 def unit_named(text: str) -> str:
-    """ "days", "months" and so on, if just one is named. A name may end in its unit, as survdays does."""
+    """The unit, such as "days", if just one is named. A name may end in its unit, as survdays does."""
     words = plain_words(text)
-    named = [
-        unit
-        for unit, spellings in _UNITS.items()
-        if re.search(rf"\b({spellings})\b|{unit}\b" + r"|yrs\b" * (unit == "years"), words)
-    ]
+    named = [unit for unit, spellings in _UNITS.items() if re.search(rf"\b({spellings})\b|{unit}\b", words)]
     return named[0] if len(named) == 1 else ""

@@ -23,7 +23,7 @@ from engine.times.study.names import (
 
 Value = float | str
 MOST_CODES = 8
-GLANCE = 2000
+SAMPLE_SIZE = 2000
 _CODED = re.compile(r"(\d+)\s*(?:[=:]|if\b)\s*([^\d,;/()=:]+)")  # As in the label "0 = dead, 1 = censored".
 _CODED_AFTER = re.compile(r"([^\d,;/()=:]+)=\s*(\d+)")
 _YES, _NO = ("y", "yes", "true", "ja", "oui", "si"), ("n", "no", "false", "nein", "non", "nee")
@@ -45,11 +45,11 @@ class Status:
         return np.isin(self.column.values[rows], np.array(values, self.column.values.dtype))
 
     def rule(self, values: tuple[Value, ...]) -> str:
-        """For failure()."""
+        """These values as failure() takes them."""
         return f"{self.column.name}=={' '.join(map(_typed, values))}"
 
     def condition(self, values: tuple[Value, ...]) -> str:
-        """For an expression."""
+        """An expression that is true for these values."""
         return " | ".join(f"{self.column.name} == {_typed(value)}" for value in values)
 
     def described(self, data: Dataset, values: tuple[Value, ...]) -> str:
@@ -60,7 +60,7 @@ class Status:
 
 def status_of(data: Dataset, name: str, rows: Ints) -> Status | None:
     column = data[name]
-    if len(_distinct(column, rows[:: len(rows) // GLANCE + 1])) > MOST_CODES:
+    if len(_distinct(column, rows[:: len(rows) // SAMPLE_SIZE + 1])) > MOST_CODES:
         return None
     values = _distinct(column, rows)
     # Text of several lines is no code, and would split a remedy's command in two.
@@ -88,7 +88,7 @@ def unused_statuses(data: Dataset, used: set[str], rows: Ints) -> list[Status]:
 
 
 def _censored_values(data: Dataset, column: Column, values: tuple[Value, ...]) -> tuple[Value, ...]:
-    """The values' own words count first, and the variable's name only where they say yes or no."""
+    """The values that mean censored: by their own words, or else by the variable's name and yes or no."""
     in_label = {float(code): text for text, code in _CODED_AFTER.findall(column.label)}
     in_label |= {float(code): text for code, text in _CODED.findall(column.label)}
     words = {value: data.show(column.name, value) for value in values}

@@ -24,13 +24,17 @@ from engine.times.study.names import (
 )
 from engine.times.study.status import Status, status_of
 
-Keeping = Callable[[str, str], Remedy]  # From a caption and a condition, the remedy that keeps those rows.
+Restricting = Callable[
+    [str, str], Remedy
+]  # From a caption and a condition, the remedy that keeps those rows.
 FEW_REPEATS = 0.2  # Of the subjects. Where more have several rows, that is taken to be the design.
 _has_repeats: WeakKeyDictionary[Column, bool] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
 class Repeats:
+    """Rows among which an identifier repeats, although each counts as a subject."""
+
     identifier: str
     rows: Ints
     codes: Ints  # The subject of each row. A row without an identifier is its own.
@@ -58,18 +62,18 @@ class Repeats:
             f"({name_rows(self.rows[self.repeated])}), and each row counts as a subject of its own."
         )
 
-    def mistake_warning(self, data: Dataset, keeping: Keeping) -> Note | None:
-        """For repeats that no model can mend."""
+    def mistake_warning(self, data: Dataset, restricting: Restricting) -> Note | None:
+        """A warning of repeats that no model can allow for: endpoints, duplicates or mistyped identifiers."""
         if self.are_body_parts(data):
             return None
-        if (endpoint := self.endpoint(data, surely=False)) and (
-            not self.are_copies or self.endpoint(data, surely=True)
+        if (endpoint := self.endpoint(data, named_only=False)) and (
+            not self.are_duplicates or self.endpoint(data, named_only=True)
         ):
-            return endpoints_warning(data, endpoint, self.statement(), keeping)
-        if self.are_copies:
+            return endpoints_warning(data, endpoint, self.statement(), restricting)
+        if self.are_duplicates:
             first, name = data.unused_name("first_row"), self.identifier
             marking = f"bysort {name}: generate {first} = _n == 1 | missing({name})"
-            only_first = keeping("Count each subject once", first)
+            only_first = restricting("Count each subject once", first)
             return warning(
                 f"{self.statement()} They have the same outcome, so subjects seem to be listed more than "
                 "once, and every result looks surer than it is. Use one row for each.",
@@ -88,13 +92,13 @@ class Repeats:
         )
 
     def neighbours(self, time: Floats) -> tuple[Ints, Ints]:
-        """The places of each two rows of one subject that follow each other in time."""
+        """The positions of the earlier and the later of each two successive rows of one subject."""
         order = np.lexsort((time, self.codes))
         follows = np.flatnonzero(np.diff(self.codes[order]) == 0)
         return order[follows], order[follows + 1]
 
     @cached_property
-    def are_copies(self) -> bool:
+    def are_duplicates(self) -> bool:
         """Whether a subject's rows nearly always have the same outcome, as two eyes or teeth do not."""
         earlier, later = self.neighbours(self.outcome[0].astype(float))
         return bool(np.logical_and.reduce([t[earlier] == t[later] for t in self.outcome]).mean() > 0.95)
@@ -106,8 +110,8 @@ class Repeats:
     def are_told_apart(self, data: Dataset, names: Sequence[str]) -> bool:
         return self._count_with(data, names) == len(self.rows)
 
-    def endpoint(self, data: Dataset, *, surely: bool) -> Status | None:
-        """A variable that tells a subject's rows apart by words, or `surely` by the names of endpoints."""
+    def endpoint(self, data: Dataset, *, named_only: bool) -> Status | None:
+        """A variable that tells a subject's rows apart by any words, or only by the names of endpoints."""
         for column in data.columns:
             name, named = column.name, says_endpoint(column.name)
             status = (
@@ -116,7 +120,7 @@ class Repeats:
             if not status or len(status.values) < 2:
                 continue
             shown = (data.show(name, value) for value in status.values)
-            fits = not surely or "param" in name.lower() or all(map(names_an_endpoint, shown))
+            fits = not named_only or "param" in name.lower() or all(map(names_an_endpoint, shown))
             if fits and self.are_told_apart(data, [name]):  # Last, since it sorts all the rows.
                 return status
         return None
@@ -129,12 +133,15 @@ class Repeats:
         return len(np.unique(self.codes * len(groups) + groups.codes))
 
 
-def endpoints_warning(data: Dataset, endpoint: Status, statement: str, keeping: Keeping) -> Note:
+def endpoints_warning(data: Dataset, endpoint: Status, statement: str, restricting: Restricting) -> Note:
     name, values = endpoint.column.name, endpoint.values
     return warning(
         f"{statement} The rows differ in {name}. If those are different endpoints, analyse one at a time, as "
         f"with if {endpoint.condition(values[:1])}.",
-        *(keeping(f"Only {data.show(name, value)}", endpoint.condition((value,))) for value in values[:4]),
+        *(
+            restricting(f"Only {data.show(name, value)}", endpoint.condition((value,)))
+            for value in values[:4]
+        ),
     )
 
 
@@ -151,7 +158,7 @@ def repeats_among(data: Dataset, rows: Ints, *outcome: Floats | Mask) -> Repeats
         repeats = _repeats_of(data, column.name, rows, outcome)
         if (
             repeats
-            and (repeats.are_copies or repeats.endpoint(data, surely=True))
+            and (repeats.are_duplicates or repeats.endpoint(data, named_only=True))
             and not _is_a_time(column.sort_key()[rows], outcome[0])
         ):
             return repeats
@@ -159,7 +166,7 @@ def repeats_among(data: Dataset, rows: Ints, *outcome: Floats | Mask) -> Repeats
 
 
 def _is_a_time(key: Floats, time: Floats | Mask) -> bool:
-    """The time itself, in any unit, repeats with the outcome too."""
+    """Whether the key is just the time in some unit, which of course repeats with the outcome."""
     return len(key) > 10 and bool((np.diff(time[np.argsort(key)].astype(float)) >= 0).all())
 
 

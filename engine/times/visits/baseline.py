@@ -1,8 +1,8 @@
-"""One row a subject, with each variable's value at entry. A later value never passes for it in silence."""
+"""One row a subject, with each variable's value at entry, and warnings where only later values exist."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from engine.data.text_dates import holds_dates
 from engine.errors import counted, listed, name_rows
 from engine.language.binding import Arguments
 from engine.times.study.names import plain_words, says_event, says_subject
-from engine.times.visits.doubts import Doubt, Mend
+from engine.times.visits.corrections import Correction, VisitWarning
 from engine.times.visits.intervals import Intervals
 
 AT_ENTRY, UNDATED_BASELINE, BEFORE_ENTRY, AFTER_ENTRY, UNDATED = range(5)  # The best source comes first.
@@ -22,7 +22,7 @@ _TRAIT = re.compile(
     r"\b(sex|gender|female|male|race|ethnic\w*|birth\w*|dob|cent(re|er)|site(id)?|country|(act)?arm(cd)?|"
     r"random\w*|allocat\w*|genotype|base(line)?|bl|(at )?(entry|enrol\w*))\b"
 )
-_TRAIT_IF_ON_TOP = re.compile(r"\b(age|height|dose|group|trt|treat\w*)\b")
+_TRAIT_IF_ON_FIRST_ROWS = re.compile(r"\b(age|height|dose|group|trt|treat\w*)\b")
 _BOOKKEEPING = re.compile(
     r"(a?visit|exam|scan|test|sample|row|obs|record|study|follow ?up|fu)? ?"
     r"(n|no|nr|num|number|id|name|label|type|code|seq|time|days?|weeks?|months?|years?)?|"
@@ -35,7 +35,7 @@ _BOOKKEEPING = re.compile(
 class Baseline:
     subjects: Dataset
     remarks: tuple[str, ...]
-    doubts: tuple[Doubt, ...]
+    doubts: tuple[VisitWarning, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,22 +51,28 @@ class _Sources:
     is_negative: Mask
 
 
+def _no_rows() -> Ints:
+    return np.empty(0, np.int64)
+
+
 @dataclass(frozen=True, eq=False)
-class _Taken:
+class _EntryValues:
+    """One variable's value for each subject, and where those values came from."""
+
     column: Column
     changes: bool
     has_baseline: bool
-    is_heading: bool  # It stands on the first rows alone, and most of those are after entry.
-    is_emptied: bool  # Values from after entry were there, and none was used.
-    kept: Ints  # The rows of later values that were used, and that matter.
-    left_out: Ints  # The rows of those that were not used.
-    from_event: int  # How many of both date from the positive visit.
+    describes_subject: bool = False  # It is on the first rows alone, and most of those are after entry.
+    is_emptied: bool = False  # Values from after entry were there, and none was used.
+    kept: Ints = field(default_factory=_no_rows)  # The rows of later values that were used, and that matter.
+    left_out: Ints = field(default_factory=_no_rows)  # The rows of those that were not used.
+    from_event: int = 0  # How many of both date from the positive visit.
 
 
 def at_baseline(data: Dataset, intervals: Intervals, without: Sequence[str], options: Arguments) -> Baseline:
     sources = _sources(data, intervals, options["entry"])
     data = without_survival_settings(dropped(data, without))
-    taken = [_take(column, sources, intervals, options) for column in data.columns]
+    taken = [_entry_values(column, sources, intervals, options) for column in data.columns]
     subjects = replace(Dataset.of((one.column for one in taken), data.value_labels), label=data.label)
     remarks = []
     changing = [one for one in taken if one.changes]
@@ -79,7 +85,7 @@ def at_baseline(data: Dataset, intervals: Intervals, without: Sequence[str], opt
             f"Left empty, as no value dates from entry or before: {listed(names)}. The option "
             "baseline(first) takes later ones."
         )
-    return Baseline(subjects, tuple(remarks), _doubts(taken, options))
+    return Baseline(subjects, tuple(remarks), _warnings(taken, options))
 
 
 def _sources(data: Dataset, intervals: Intervals, entry_name: str | None) -> _Sources:
@@ -107,7 +113,7 @@ def _sources(data: Dataset, intervals: Intervals, entry_name: str | None) -> _So
 
 
 def _undated_baselines(data: Dataset, intervals: Intervals, entry_name: str | None) -> Mask:
-    """Such a row holds the entry that the visits lack, or stands above visits that are in their order.
+    """The undated rows that are baselines: they hold the entry, or come before visits that are in order.
 
     Any other row with no date may be a missed visit, or the form for the end of the study.
     """
@@ -127,42 +133,52 @@ def _undated_baselines(data: Dataset, intervals: Intervals, entry_name: str | No
     return undated & is_baseline
 
 
-def _take(column: Column, sources: _Sources, intervals: Intervals, options: Arguments) -> _Taken:
+def _entry_values(
+    column: Column, sources: _Sources, intervals: Intervals, options: Arguments
+) -> _EntryValues:
     visits = intervals.visits
-    assert visits.owners
+    assert visits.ids
     known = np.flatnonzero(~column.missing()[sources.rows])
     best = known[np.diff(sources.subject[known], prepend=-1) > 0]
-    owners, rows = sources.subject[best], sources.rows[best]
+    subjects, rows = sources.subject[best], sources.rows[best]
     values = column.values[sources.rows[np.diff(sources.subject, prepend=-1) > 0]]
-    values[owners] = column.values[rows]
+    values[subjects] = column.values[rows]
     changes = bool((column.values[sources.rows[known]] != values[sources.subject[known]]).any())
-    is_on_top = visits.owners.is_written_on_top(column)
-    if column.name == options["id"] or is_on_top:  # `if` may have left out the row that has it.
+    on_first_rows = visits.ids.is_on_first_rows_only(column)
+    if column.name == options["id"] or on_first_rows:  # `if` may have left out the row that has it.
         values, changes = column.values[visits.first_rows], False
     late, from_event = ~sources.is_baseline[best], sources.from_event[best]
     has_baseline = not late.all()
     is_covariate = late.any() and not _is_bookkeeping(column, sources, options)
-    if not changes and (not is_covariate or _is_fixed(column, sources, known, best, is_on_top=is_on_top)):
-        return _Taken(column.with_values(values), False, has_baseline, False, False, rows[:0], rows[:0], 0)
+    if not changes and (
+        not is_covariate or _is_time_invariant(column, sources, known, best, on_first_rows=on_first_rows)
+    ):
+        return _EntryValues(column.with_values(values), changes=False, has_baseline=has_baseline)
     is_usable = late & (sources.is_first[best] | (not changes))
     # In a study with no rows at entry, what stands on the first row alone describes the subject.
     is_mostly_late = 2 * late.sum() > len(late)
-    is_heading = is_on_top and is_mostly_late
+    describes_subject = on_first_rows and is_mostly_late
     rule = options["baseline"] or ("entry" if changes and not is_mostly_late else "first")
-    used = is_usable & (rule == "first" or is_heading)
-    values[owners[late & ~used]] = blanks(1, text=column.is_text)[0]
+    used = is_usable & (rule == "first" or describes_subject)
+    values[subjects[late & ~used]] = blanks(1, text=column.is_text)[0]
     is_emptied = bool(late.any() and not used.any())
-    matters = from_event | (is_usable & (has_baseline | ~sources.is_first[best]) & (not is_heading))
-    matters &= late & ~np.isnan(intervals.left[owners]) & is_covariate
+    matters = from_event | (is_usable & (has_baseline | ~sources.is_first[best]) & (not describes_subject))
+    matters &= late & ~np.isnan(intervals.left[subjects]) & is_covariate
     matters &= not (changes and is_emptied and not has_baseline and rule == "entry")
-    kept, left_out, count = rows[matters & used], rows[matters & ~used], int((matters & from_event).sum())
-    return _Taken(
-        column.with_values(values), changes, has_baseline, is_heading, is_emptied, kept, left_out, count
+    return _EntryValues(
+        column.with_values(values),
+        changes=changes,
+        has_baseline=has_baseline,
+        describes_subject=describes_subject,
+        is_emptied=is_emptied,
+        kept=rows[matters & used],
+        left_out=rows[matters & ~used],
+        from_event=int((matters & from_event).sum()),
     )
 
 
 def _is_bookkeeping(column: Column, sources: _Sources, options: Arguments) -> bool:
-    """Nobody takes a visit's number, a comment, or the outcome in other words for a covariate."""
+    """Whether the variable is no covariate: a visit's number, a comment, or the outcome in other words."""
     words = plain_words(column.name)
     if column.name in (options["id"], options["entry"]) or column.is_date or holds_dates(column):
         return True
@@ -178,10 +194,12 @@ def _is_bookkeeping(column: Column, sources: _Sources, options: Arguments) -> bo
     return bool(positives and negatives and is_repeated and set(positives).isdisjoint(negatives))
 
 
-def _is_fixed(column: Column, sources: _Sources, known: Ints, best: Ints, *, is_on_top: bool) -> bool:
-    """Whether a variable that never changes here could not have changed, so that its time is no matter."""
-    owners = sources.subject[best]
-    visits, written = np.bincount(sources.subject)[owners], np.bincount(sources.subject[known])[owners]
+def _is_time_invariant(
+    column: Column, sources: _Sources, known: Ints, best: Ints, *, on_first_rows: bool
+) -> bool:
+    """Whether a variable that never changes here cannot change, so that any visit's value will do."""
+    subjects = sources.subject[best]
+    visits, written = np.bincount(sources.subject)[subjects], np.bincount(sources.subject[known])[subjects]
     several, early = visits > 1, ~sources.from_event[best]
     is_repeated = (written > 1) & (early | (written == visits))
     if 2 * is_repeated.sum() > several.sum() or sources.subject[-1] + 1 == len(sources.subject):
@@ -194,36 +212,38 @@ def _is_fixed(column: Column, sources: _Sources, known: Ints, best: Ints, *, is_
     levels = len(set(column.values[sources.rows[best]].tolist()))
     is_category = column.is_text or bool(column.value_label) or (levels <= 4 and 3 * levels <= len(best))
     is_indicator = not column.is_text and bool(np.isin(column.values[sources.rows[best]], (0, 1, 2)).all())
-    return is_on_top and (is_category or is_indicator or bool(_TRAIT_IF_ON_TOP.search(words)))
+    return on_first_rows and (is_category or is_indicator or bool(_TRAIT_IF_ON_FIRST_ROWS.search(words)))
 
 
-def _doubts(taken: Sequence[_Taken], options: Arguments) -> tuple[Doubt, ...]:
+def _warnings(taken: Sequence[_EntryValues], options: Arguments) -> tuple[VisitWarning, ...]:
     doubts = []
     if kept := [one for one in taken if len(one.kept)]:
         text = (
             f"Values from after entry stand for the value at entry: {_described(kept, 'kept')}. The event "
             "may have changed them, so use these as covariates only if they cannot change."
         )
-        if options["baseline"] == "entry" or all(one.is_heading for one in kept):
-            doubts.append(Doubt(text))
+        if options["baseline"] == "entry" or all(one.describes_subject for one in kept):
+            doubts.append(VisitWarning(text))
         else:
-            mend = Mend("Leave later values empty", options={"baseline": "entry"})
-            doubts.append(Doubt(f"{text} The option baseline(entry) leaves such values empty.", (mend,)))
+            correction = Correction("Leave later values empty", options={"baseline": "entry"})
+            doubts.append(
+                VisitWarning(f"{text} The option baseline(entry) leaves such values empty.", (correction,))
+            )
     if left_out := [one for one in taken if len(one.left_out)]:
         text = (
             f"Left empty, since the only values date from after entry: {_described(left_out, 'left_out')}. A "
             "model with such a covariate leaves those subjects out. Enter the values at entry if you can."
         )
         if options["baseline"] == "entry" and any(not one.changes for one in left_out):
-            mend = Mend("Use the later values", options={"baseline": "first"})
-            doubts.append(Doubt(f"{text} If they cannot change, use baseline(first).", (mend,)))
+            correction = Correction("Use the later values", options={"baseline": "first"})
+            doubts.append(VisitWarning(f"{text} If they cannot change, use baseline(first).", (correction,)))
         else:
-            doubts.append(Doubt(text))
+            doubts.append(VisitWarning(text))
     return tuple(doubts)
 
 
-def _described(taken: Sequence[_Taken], which: str) -> str:
-    """'cd4 for 2 subjects (rows 4 and 9; from the positive visit)'."""
+def _described(taken: Sequence[_EntryValues], which: str) -> str:
+    """A phrase such as 'cd4 for 2 subjects (rows 4 and 9; from the positive visit)'."""
     phrases = []
     for one in taken:
         rows = getattr(one, which)

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 from engine.data.dataset import Dataset
 from engine.language.call import Call
 from engine.times.visits.baseline import at_baseline
-from engine.times.visits.doubts import Doubt
+from engine.times.visits.corrections import VisitWarning
 from engine.times.visits.intervals import Intervals, build_intervals
-from engine.times.visits.row_doubts import row_doubts
-from engine.times.visits.time_doubts import time_doubts
+from engine.times.visits.row_checks import row_warnings
+from engine.times.visits.time_checks import time_warnings
 
 
 @dataclass(frozen=True, eq=False)
 class Build:
+    """The intervals, the warnings about them, and the subjects' data if those had to be gathered."""
+
     intervals: Intervals
-    doubts: tuple[Doubt, ...]
+    doubts: tuple[VisitWarning, ...]
     subjects: Dataset | None = None  # With one row for each visit, the covariates of each subject,
     remarks: tuple[str, ...] = ()  # and which of their values were taken.
 
@@ -23,8 +25,8 @@ def build(data: Dataset, call: Call) -> Build:
     intervals = build_intervals(data, call.rows, call)
     doubts = (
         *intervals.visits.doubts,
-        *row_doubts(data, intervals, call),
-        *time_doubts(data, intervals, call),
+        *row_warnings(data, intervals, call),
+        *time_warnings(data, intervals, call),
     )
     if call["layout"] != "long":
         return Build(intervals, doubts)

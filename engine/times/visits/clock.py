@@ -24,7 +24,7 @@ _YEAR = re.compile(r"\s*(1[6-9]|2\d|99)\d\d\s*")
 
 
 @dataclass(frozen=True)
-class Clock:
+class TimeScale:
     has_dates: bool
     recorded: str  # The unit as read; empty if the times are plain numbers whose unit was not given.
     unit: str  # Of the intervals; empty if nothing names it.
@@ -34,7 +34,7 @@ class Clock:
         return DAYS_IN[self.unit] / DAYS_IN[self.recorded] if self.recorded else 1.0
 
 
-def clock_of(data: Dataset, names: Sequence[str], options: Arguments) -> Clock:
+def time_scale_of(data: Dataset, names: Sequence[str], options: Arguments) -> TimeScale:
     kinds = {name: time_kind(data[name]) for name in names}
     for name in names:
         if kinds[name] == "other":
@@ -60,18 +60,18 @@ def clock_of(data: Dataset, names: Sequence[str], options: Arguments) -> Clock:
         raise UserError(f"Say which unit the times are in now, so that they can become {unit}.", field="from")
     if unit == AS_RECORDED:
         unit = recorded or _unit_in_names(data, [name for name in names if name != options["entry"]], options)
-    return Clock(bool(dates), recorded, unit)
+    return TimeScale(bool(dates), recorded, unit)
 
 
 def time_kind(column: Column) -> str:
-    """One of "dates", "plain" and "other", or "either" if nothing in it shows which."""
+    """What a column holds: "dates", "plain" numbers, "other", or "either" if nothing shows which."""
     if not column.is_text:
         return "either" if column.missing().all() else "dates" if column.is_date else "plain"
     if holds_dates(column):
         return "dates"
     written = column.values[~column.missing()]
-    glance = set(written[:: max(1, len(written) // 1000)].tolist())
-    texts = [t for t in glance if not (says_no_such_date(t) or says_unknown(t))]
+    sample = set(written[:: max(1, len(written) // 1000)].tolist())
+    texts = [t for t in sample if not (says_no_such_date(t) or says_unknown(t))]
     if all(map(_YEAR.fullmatch, texts)):
         return "either"
     return "plain" if 2 * sum(bool(PLAIN_NUMBER.fullmatch(t)) for t in texts) >= len(texts) else "other"
@@ -90,7 +90,10 @@ def _not_times(column: Column) -> UserError:
 
 
 def _unit_in_names(data: Dataset, names: Sequence[str], options: Arguments) -> str:
-    """With a column for each visit, a name such as week4 tells which visit it is, and not its unit."""
+    """The one unit that the variables' formats, labels or names give, if any.
+
+    With a column for each visit, a name such as week4 tells which visit it is, and not its unit.
+    """
     if periods := {period_of(data[name]) for name in names} - {""}:
         units = {{"m": "months", "y": "years"}.get(period, "") for period in periods}
     elif options["layout"] == "wide":

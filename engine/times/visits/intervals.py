@@ -11,7 +11,7 @@ from engine.language.binding import Arguments
 from engine.times.intervals.layout import visit_intervals
 from engine.times.placeholders import LONGEST_LIFE
 from engine.times.visits.layouts import Visits, read_visits
-from engine.times.visits.subjects import owners_of
+from engine.times.visits.subjects import subject_ids
 
 LEFT_OUT, WIDENED = "Subject left out", "Interval widened"
 UNDATED_POSITIVE, PLACEHOLDER_POSITIVE = "Positive with no time", "Positive at an impossible time"
@@ -29,6 +29,8 @@ KINDS = {
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """Something that was found in some subjects' visits, and what was done about it."""
+
     what: str
     action: str
     subjects: Ints
@@ -45,7 +47,7 @@ class Intervals:
 
     @property
     def kinds(self) -> dict[str, Mask]:
-        """By the keys of KINDS."""
+        """The subjects with each kind of censoring, by the keys of KINDS."""
         left, right = self.left, self.right
         between = (left > 0) & (left < right) & np.isfinite(right)
         return dict(
@@ -64,7 +66,7 @@ class _Findings:
         self.left_out = np.zeros(len(visits.first_rows), bool)
 
     def add(self, what: str, action: str, at: Mask) -> None:
-        """`at` marks visits. Of a subject who is already left out, no more needs saying."""
+        """Record a problem `at` some visits, except for subjects who are already left out."""
         visits = self.visits
         at = at & ~self.left_out[visits.subject]
         subjects, first = np.unique(visits.subject[at], return_index=True)
@@ -74,12 +76,12 @@ class _Findings:
             )
         self.left_out[subjects] |= action == LEFT_OUT
 
-    def extreme(self, pick: np.ufunc, values: Floats, among: Mask | None = None) -> Floats:
+    def extreme(self, reduction: np.ufunc, values: Floats, among: Mask | None = None) -> Floats:
         """For each visit, the least or greatest of its subject's values; NaN if there are none."""
-        return self.visits.per_subject(pick, values, among)[self.visits.subject]
+        return self.visits.per_subject(reduction, values, among)[self.visits.subject]
 
-    def kept_problems(self) -> tuple[Problem, ...]:
-        """Those that leave subjects out come first."""
+    def sorted_problems(self) -> tuple[Problem, ...]:
+        """The problems, with those that leave subjects out first."""
         return tuple(sorted(self.problems, key=lambda problem: problem.action != LEFT_OUT))
 
 
@@ -105,11 +107,11 @@ def build_intervals(data: Dataset, chosen: Mask, options: Arguments) -> Interval
     if visits.exact is not None:
         findings.add("Negative and positive at one time", "Taken as exact", visits.exact[subject])
     if options["id"] and options["layout"] != "long":
-        codes = owners_of(data, options["id"], fills=False).codes[visits.first_rows]
+        codes = subject_ids(data, options["id"], fills=False).codes[visits.first_rows]
         repeated = (np.bincount(codes + 1)[codes + 1] > 1) & (codes >= 0)
         findings.add("The same ID is on another row", "Each row is a subject", repeated[subject])
     left, right = (np.where(findings.left_out, np.nan, end / visits.clock.divisor) for end in (left, right))
-    return Intervals(visits, left, right, findings.kept_problems())
+    return Intervals(visits, left, right, findings.sorted_problems())
 
 
 def _entries(findings: _Findings, *, from_first_visit: bool) -> tuple[Floats, Floats]:

@@ -9,15 +9,15 @@ from engine.data.dataset import Dataset
 from engine.errors import Code, UserError, counted
 from engine.language.binding import Arguments, blaming
 from engine.times.visits import subjects
-from engine.times.visits.clock import Clock, clock_of
-from engine.times.visits.doubts import Doubt
+from engine.times.visits.clock import TimeScale, time_scale_of
+from engine.times.visits.corrections import VisitWarning
 from engine.times.visits.results import Reading, Results, read_results
 from engine.times.visits.times import Times, read_times
 
 
 @dataclass(frozen=True, eq=False)
 class Visits:
-    """The first five have an entry for each visit."""
+    """All the visits in one list. The first five fields have an entry for each visit."""
 
     subject: Ints
     rows: Ints  # Positions in the data.
@@ -25,19 +25,19 @@ class Visits:
     entry: Times
     result: Floats  # 1 for the event, 0 for none, NaN if unknown.
     first_rows: Ints  # For each subject.
-    clock: Clock
+    clock: TimeScale
     time_names: tuple[str, ...]  # Each variable has an equal share of the visits, in this order.
     readings: tuple[Reading, ...] = ()
     exact: Mask | None = None  # The subjects whose last negative and first positive times are one.
-    owners: subjects.Owners | None = None  # With one row for each visit.
+    ids: subjects.SubjectIds | None = None  # With one row for each visit.
     remarks: tuple[str, ...] = ()
-    doubts: tuple[Doubt, ...] = ()
+    doubts: tuple[VisitWarning, ...] = ()
 
-    def per_subject(self, pick: np.ufunc, values: Floats, among: Mask | None = None) -> Floats:
+    def per_subject(self, reduction: np.ufunc, values: Floats, among: Mask | None = None) -> Floats:
         """The least or greatest of each subject's values, by np.fmin or np.fmax; NaN if there are none."""
         found = np.full(len(self.first_rows), np.nan)
         chosen = slice(None) if among is None else among
-        pick.at(found, self.subject[chosen], values[chosen])
+        reduction.at(found, self.subject[chosen], values[chosen])
         return found
 
     def count(self, among: Mask) -> Ints:
@@ -55,7 +55,7 @@ def read_visits(data: Dataset, chosen: Mask, options: Arguments) -> Visits:
 
 
 def _first_visits(visits: Visits) -> Times:
-    """If the time of the visit that is listed first is not known, the second must not take its place."""
+    """Each subject's first visit as the entry. If its time is unknown, the second does not take its place."""
     time = visits.time
     places = np.arange(len(visits.subject), dtype=float)
     listed_first = np.nan_to_num(visits.per_subject(np.fmin, places, time.written), nan=-1).astype(int)
@@ -66,29 +66,38 @@ def _first_visits(visits: Visits) -> Times:
     return Times(earliest, latest, unknown, placeholder)[visits.subject]
 
 
-def _clock(data: Dataset, names: tuple[str, ...], options: Arguments) -> Clock:
-    return clock_of(data, [name for name in (options["entry"], *names) if name], options)
+def _time_scale(data: Dataset, names: tuple[str, ...], options: Arguments) -> TimeScale:
+    return time_scale_of(data, [name for name in (options["entry"], *names) if name], options)
 
 
-def _side_by_side(
-    rows: Ints, time: Times, entry: Times, results: Floats, clock: Clock, names: tuple[str, ...]
+def _from_visit_columns(
+    rows: Ints, time: Times, entry: Times, results: Floats, clock: TimeScale, names: tuple[str, ...]
 ) -> Visits:
-    """`results` is visits by subjects."""
+    """The visits of data with one row a subject. `results` has a row for each visit."""
     subject = np.tile(np.arange(len(rows)), len(results))
-    return Visits(subject, rows[subject], time, entry[subject], results.ravel(), rows, clock, names)
+    return Visits(
+        subject,
+        rows[subject],
+        time,
+        entry[subject],
+        result=results.ravel(),
+        first_rows=rows,
+        clock=clock,
+        time_names=names,
+    )
 
 
 def _from_ends(data: Dataset, rows: Ints, options: Arguments) -> Visits:
     names = tuple(options[name] or "" for name in ("lastnegative", "firstpositive", "lastseen"))
     if names[1] in (names[0], names[2]):
         raise UserError(f"{names[1]} cannot be both with the event and without it.", field="firstpositive")
-    clock = _clock(data, names, options)
+    clock = _time_scale(data, names, options)
     entry, time = read_times(data, names, rows, rows, clock, options)
     negative, positive = time[: len(rows)], time[len(rows) : 2 * len(rows)]
     exact = (negative.earliest == positive.latest) & (negative.latest == positive.earliest)
     time = time.without(np.concatenate([exact, np.zeros(len(rows), bool), positive.written]))
     results = np.where(time.written.reshape(3, -1), [[0.0], [1.0], [0.0]], np.nan)
-    return replace(_side_by_side(rows, time, entry, results, clock, names), exact=exact)
+    return replace(_from_visit_columns(rows, time, entry, results, clock, names), exact=exact)
 
 
 def _from_columns(data: Dataset, rows: Ints, options: Arguments) -> Visits:
@@ -98,7 +107,7 @@ def _from_columns(data: Dataset, rows: Ints, options: Arguments) -> Visits:
     if (count := len(planned or times)) != len(names):
         have = f"{counted(len(names), 'result')} and {counted(count, 'time')}"
         raise UserError(f"There are {have}. Give a time for each result.", field="at" if planned else "times")
-    clock = _clock(data, times, options)
+    clock = _time_scale(data, times, options)
     if planned:
         entry, time = Times.exact(np.zeros(len(rows))), Times.exact(np.repeat(planned, len(rows)) * 1.0)
     else:
@@ -109,39 +118,55 @@ def _from_columns(data: Dataset, rows: Ints, options: Arguments) -> Visits:
         f"{n} at {t if isinstance(t, str) else f'{t:g}'}"
         for n, t in zip(names, planned or times, strict=True)
     )
-    visits = _side_by_side(rows, time, entry, results.codes, clock, times)
+    visits = _from_visit_columns(rows, time, entry, results.codes, clock, times)
     return replace(
         visits, readings=results.readings, remarks=(f"The visits are {pairs}.",), doubts=results.doubts
     )
 
 
 def _from_rows(data: Dataset, rows: Ints, options: Arguments, *, joins: bool = True) -> Visits:
-    """`joins` takes IDs that differ only in capitals or spaces as one, unless the visits contradict it."""
+    """The visits of data with one row for each.
+
+    `joins` takes IDs that differ only in capitals or spaces as one, unless the visits contradict it.
+    """
     if not (name := options["id"]):
         raise UserError("With one row for each visit, say which variable names the subject.", field="id")
-    owners, names = subjects.owners_of(data, name, joins=joins), (options["time"],)
-    nameless = rows[owners.codes[rows] < 0]
-    is_blank = data[options["time"]].missing()[nameless] & data[options["status"]].missing()[nameless]
-    if not is_blank.all() or len(nameless) == len(rows):
-        raise subjects.nameless_error(name, nameless if is_blank.all() else nameless[~is_blank])
-    rows = rows[owners.codes[rows] >= 0]
-    subject = np.cumsum(np.bincount(owners.codes[rows]) > 0)[owners.codes[rows]] - 1
+    ids, names = subjects.subject_ids(data, name, joins=joins), (options["time"],)
+    without_id = rows[ids.codes[rows] < 0]
+    is_blank = data[options["time"]].missing()[without_id] & data[options["status"]].missing()[without_id]
+    if not is_blank.all() or len(without_id) == len(rows):
+        raise subjects.missing_id_error(name, without_id if is_blank.all() else without_id[~is_blank])
+    rows = rows[ids.codes[rows] >= 0]
+    subject = np.cumsum(np.bincount(ids.codes[rows]) > 0)[ids.codes[rows]] - 1
     first_rows = np.empty(subject.max() + 1, np.int64)
-    first_rows[subject] = owners.top_rows[rows]
+    first_rows[subject] = ids.top_rows[rows]
     # `if` may have left out the one row that has the entry.
-    is_on_top = options["entry"] and owners.is_written_on_top(data[options["entry"]])
-    clock = _clock(data, names, options)
-    entry, time = read_times(data, names, rows, first_rows[subject] if is_on_top else rows, clock, options)
-    doubts = subjects.spelling_doubt(data, name, owners, rows, joined=joins)
+    on_first_rows = options["entry"] and ids.is_on_first_rows_only(data[options["entry"]])
+    clock = _time_scale(data, names, options)
+    entry, time = read_times(
+        data, names, rows, first_rows[subject] if on_first_rows else rows, clock, options
+    )
+    doubts = subjects.spelling_warnings(data, name, ids, rows, joined=joins)
     if doubts and joins:
         own_entry = np.where(data[options["entry"] or name].missing()[rows], np.nan, entry.earliest)
         if subjects.spellings_clash(data, name, rows, subject, own_entry, time.earliest):
             return _from_rows(data, rows, options, joins=False)
-    if owners.is_filled:
-        doubts.append(subjects.filling_doubt(data, name, rows, subject, time.earliest))
+    if ids.is_filled:
+        doubts.append(subjects.filling_warning(data, name, rows, subject, time.earliest))
     results = _results(data, (options["status"],), rows, options, "status")
-    visits = Visits(subject, rows, time, entry, results.codes[0], first_rows, clock, names, results.readings)
-    return replace(visits, owners=owners, doubts=(*results.doubts, *doubts))
+    return Visits(
+        subject,
+        rows,
+        time,
+        entry,
+        result=results.codes[0],
+        first_rows=first_rows,
+        clock=clock,
+        time_names=names,
+        readings=results.readings,
+        ids=ids,
+        doubts=(*results.doubts, *doubts),
+    )
 
 
 def _results(data: Dataset, names: tuple[str, ...], rows: Ints, options: Arguments, field: str) -> Results:

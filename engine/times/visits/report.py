@@ -61,12 +61,14 @@ def problems_table(data: Dataset, intervals: Intervals, id: str | None) -> Table
     rows = tuple(Row((who, str(row), *what)[skip:]) for who, row, *what in lines)
     headings = tuple(map(Heading, ("Subject", "Row", "Problem", "What was done")[skip:]))
     more = sum(len(problem.rows) for problem in intervals.problems) - len(rows)
-    notes = (f"There are {more:,} more. The option problems() marks all of them in the data.",) * bool(more)
+    notes = (
+        (f"There are {more:,} more. The option problems() marks all of them in the data.",) if more else ()
+    )
     return Table("Problem subjects", headings, rows, notes) if rows else None
 
 
 def drawn_subjects(intervals: Intervals, most: int = MOST_DRAWN) -> Ints:
-    """From the earliest event to the longest follow-up without one; evenly thinned if there are many."""
+    """The subjects to draw, from the earliest event to the longest follow-up; evenly thinned if many."""
     order = np.lexsort((intervals.left, intervals.right))[: np.count_nonzero(~np.isnan(intervals.left))]
     return order if len(order) <= most else order[np.linspace(0, len(order) - 1, most).round().astype(int)]
 

@@ -10,8 +10,8 @@ from engine.base.arrays import Floats, Ints
 from engine.data.dataset import Dataset
 from engine.errors import Code, UserError, listed
 from engine.language.binding import Arguments
-from engine.times.visits.doubts import Doubt
-from engine.times.visits.result_doubts import empty_column_doubts, leftover_doubts, reversal_doubts
+from engine.times.visits.corrections import VisitWarning
+from engine.times.visits.result_checks import empty_column_warnings, leftover_warnings, reversal_warnings
 from engine.times.visits.values import Value, distinct_values
 from engine.times.visits.words import folded, says_unknown
 
@@ -30,7 +30,7 @@ class Reading:
 class Results:
     codes: Floats  # Variables by rows: 1 for the event, 0 for none, and NaN if unknown.
     readings: tuple[Reading, ...]
-    doubts: tuple[Doubt, ...]
+    doubts: tuple[VisitWarning, ...]
 
 
 def read_results(data: Dataset, names: Sequence[str], rows: Ints, options: Arguments) -> Results:
@@ -44,15 +44,15 @@ def read_results(data: Dataset, names: Sequence[str], rows: Ints, options: Argum
             counts[value.shown.strip(), meanings[value]] += count
     readings = tuple(Reading(shown, count, meaning) for (shown, meaning), count in counts.items())
     doubts = (
-        *reversal_doubts(data, names, meanings),
-        *leftover_doubts(leftover, [value for value in meanings if meanings[value] == "event"], options),
-        *empty_column_doubts(names, [bool(values) for values, _ in columns], list(meanings)),
+        *reversal_warnings(data, names, meanings),
+        *leftover_warnings(leftover, [value for value in meanings if meanings[value] == "event"], options),
+        *empty_column_warnings(names, [bool(values) for values, _ in columns], list(meanings)),
     )
     return Results(np.array(results), readings, doubts)
 
 
 def _meanings(values: Sequence[Value], options: Arguments) -> tuple[dict[Value, str], list[Value]]:
-    """Also the values that no option names."""
+    """Each value's meaning, and the values that no option names."""
     for typed in options["event"]:
         if not any(value.is_named([typed]) for value in values):
             there = f"The results are {_quoted(values)}." if values else "All of them are empty."

@@ -15,13 +15,13 @@ from engine.data.written_dates import DAY
 from engine.errors import UserError
 from engine.language.binding import Arguments
 from engine.times.placeholders import placeholder_dates, placeholder_times
-from engine.times.visits.clock import PLAIN_NUMBER, Clock, period_of
+from engine.times.visits.clock import PLAIN_NUMBER, TimeScale, period_of
 from engine.times.visits.words import says_never
 
 
 @dataclass(frozen=True, eq=False)
 class Times:
-    """Dates are in days. The two ends differ for a date such as 2020-09, and are NaN if there is no time."""
+    """The range of each time, with dates in days. The ends differ for a date such as 2020-09, or are NaN."""
 
     earliest: Floats
     latest: Floats
@@ -50,13 +50,13 @@ class Times:
         )
 
     def without(self, places: Mask) -> "Times":
-        """As if nothing were written there."""
+        """The same times, as if nothing were written at `places`."""
         earliest, latest = (np.where(places, np.nan, end) for end in (self.earliest, self.latest))
         return Times(earliest, latest, self.unknown & ~places, self.placeholder & ~places)
 
 
 def read_times(
-    data: Dataset, names: Sequence[str], rows: Ints, entry_rows: Ints, clock: Clock, options: Arguments
+    data: Dataset, names: Sequence[str], rows: Ints, entry_rows: Ints, clock: TimeScale, options: Arguments
 ) -> tuple[Times, Times]:
     """Entry, and the visits of one variable after those of another. An empty name has no times."""
     entry = options["entry"]
@@ -70,10 +70,10 @@ def read_times(
     start, visits = parts[0], Times.joined(parts[1:])
     if not clock.has_dates:
         codes = placeholder_times(np.concatenate([start.earliest, visits.earliest]))
-        return _marked(start, codes[: len(rows)]), _marked(visits, codes[len(rows) :])
-    start, visits = (_marked(part, placeholder_dates(part.earliest)) for part in (start, visits))
+        return _with_placeholders(start, codes[: len(rows)]), _with_placeholders(visits, codes[len(rows) :])
+    start, visits = (_with_placeholders(part, placeholder_dates(part.earliest)) for part in (start, visits))
     # Beside a date with no hour, an hour would put a visit on the day of entry after entry, or before it.
-    if any(has_bare_days for _, has_bare_days in read) or _midnights_are_bare_days(start, visits):
+    if any(has_plain_dates for _, has_plain_dates in read) or _midnights_are_plain_dates(start, visits):
         start, visits = (
             replace(part, earliest=np.floor(part.earliest), latest=np.floor(part.latest))
             for part in (start, visits)
@@ -81,8 +81,8 @@ def read_times(
     return start, visits
 
 
-def usual_code(data: Dataset, name: str) -> str:
-    """An unlabelled code such as .a that stands where empty cells would. So many dates are not unknown."""
+def common_missing_code(data: Dataset, name: str) -> str:
+    """An unlabelled code such as .a that is too common to mean "unknown", and stands for an empty cell."""
     if data[name].is_text:
         return ""
     counts = np.bincount(missing_codes(data[name].values[data[name].missing()]), minlength=len(NAMES))
@@ -91,8 +91,8 @@ def usual_code(data: Dataset, name: str) -> str:
     return code if counts.max() >= 5 and code not in (".", ".u") and not is_labelled else ""
 
 
-def _read(data: Dataset, name: str, rows: Ints, clock: Clock, order: str) -> tuple[Times, bool]:
-    """Also whether it has dates with no clock time."""
+def _read(data: Dataset, name: str, rows: Ints, clock: TimeScale, order: str) -> tuple[Times, bool]:
+    """One variable's times, and whether it has dates with no clock time."""
     column = data[name]
     if column.is_text and clock.has_dates:
         try:
@@ -105,12 +105,12 @@ def _read(data: Dataset, name: str, rows: Ints, clock: Clock, order: str) -> tup
         earliest = latest = _numbers_in(column, rows)
         timed = np.ones(len(rows), bool)
     elif clock.has_dates and (period := period_of(column)):
-        counts, first_day = _without_nevers(data, name, column.values[rows]), PERIODS[period].first_day
+        counts, first_day = _never_as_empty(data, name, column.values[rows]), PERIODS[period].first_day
         earliest = np.where(np.isnan(counts), counts, first_day(counts))
         latest, timed = first_day(counts + 1) - 1, np.zeros(len(rows), bool)
     else:
         has_clock = calendar_unit(column) is CLOCK
-        values = _without_nevers(data, name, column.values[rows])
+        values = _never_as_empty(data, name, column.values[rows])
         earliest = latest = np.where(np.isnan(values), values, values / DAY) if has_clock else values
         timed = np.full(len(rows), has_clock and _has_fractions(earliest))
     times = Times(earliest, latest, missing_codes(earliest) > 0, np.zeros(len(rows), bool))
@@ -132,23 +132,25 @@ def _numbers_in(column: Column, rows: Ints) -> Floats:
     return np.array(numbers)[codes]
 
 
-def _without_nevers(data: Dataset, name: str, values: Floats) -> Floats:
-    """The codes .a to .z stand for a time that is not known, unless they are shown to mean "never"."""
+def _never_as_empty(data: Dataset, name: str, values: Floats) -> Floats:
+    """The values, with the codes .a to .z as unknown times, or as empty where they mean "never"."""
     labels = data.value_labels.get(data[name].value_label, {})
-    nevers = [code for code in NAMES[1:] if code in labels and says_never(labels[code])]
-    nevers += filter(None, [usual_code(data, name)])
+    never_codes = [code for code in NAMES[1:] if code in labels and says_never(labels[code])]
+    never_codes += filter(None, [common_missing_code(data, name)])
     values = np.where(is_marked_unknown(values), UNKNOWN, values)
-    return np.where(np.isin(missing_codes(values), [NAMES.index(code) for code in nevers]), np.nan, values)
+    return np.where(
+        np.isin(missing_codes(values), [NAMES.index(code) for code in never_codes]), np.nan, values
+    )
 
 
-def _marked(times: Times, placeholders: Mask) -> Times:
+def _with_placeholders(times: Times, placeholders: Mask) -> Times:
     return replace(
         times.without(placeholders), unknown=times.unknown | placeholders, placeholder=placeholders
     )
 
 
-def _midnights_are_bare_days(entry: Times, visits: Times) -> bool:
-    """A file's dates with no hour become midnights when other cells of their column have one.
+def _midnights_are_plain_dates(entry: Times, visits: Times) -> bool:
+    """Whether the midnights are dates with no hour, in a column where other cells have one.
 
     Real midnights come with other hours of the night, or in a study so short that its hours matter.
     """

@@ -11,7 +11,7 @@ from engine.data.dataset import Dataset
 from engine.data.text_dates import text_dates
 from engine.data.written_dates import DAY
 from engine.times.placeholders import YEAR
-from engine.times.visits.doubts import Doubt, Mend
+from engine.times.visits.corrections import Correction, VisitWarning
 
 _EXCEL_DAYS_TO_1960 = 21_916
 _NEAR = 25 * YEAR
@@ -43,14 +43,14 @@ def how_to_make_dates(data: Dataset, plain: Sequence[str], dates: Sequence[str],
 
 
 def _middle_day(dates: Column) -> float:
-    """Roughly, so that the order of day and month is no matter."""
+    """Roughly the median date, so that the order of day and month does not matter."""
     unit = calendar_unit(dates)
     days = unit.first_day(dates.values) if unit else text_dates(dates, "dmy").earliest
     return float(np.nanmedian(days)) if np.isfinite(days).any() else np.nan
 
 
-def digits_doubts(data: Dataset, names: Sequence[str]) -> list[Doubt]:
-    """Subtracting 20191231 from 20200101 gives 8,870."""
+def digits_warnings(data: Dataset, names: Sequence[str]) -> list[VisitWarning]:
+    """A warning of dates held as digits: subtracting 20191231 from 20200101 gives 8,870."""
     columns = [data[name] for name in dict.fromkeys(names)]
     if any(column.is_text for column in columns):
         return []
@@ -62,7 +62,7 @@ def digits_doubts(data: Dataset, names: Sequence[str]) -> list[Doubt]:
         f"Times such as {numbers[0]:.0f} look like a year, month and day, but were subtracted as plain "
         f"numbers. Make each variable a date, as with: {'; then '.join(commands[:2])}."
     )
-    return [Doubt(text, (Mend("Read them as dates", commands),))]
+    return [VisitWarning(text, (Correction("Read them as dates", commands),))]
 
 
 def _are_digits_of_dates(numbers: Floats) -> bool:
@@ -71,7 +71,7 @@ def _are_digits_of_dates(numbers: Floats) -> bool:
 
 
 def _from_digits(name: str) -> tuple[str, str]:
-    """Digits that make no date, such as 20200999, must not become an empty cell."""
+    """The commands that turn digits into dates. Digits that make none, such as 20200999, become .u."""
     day = f"mdy(mod(floor({name}/100), 100), mod({name}, 100), floor({name}/10000))"
     return (
         f"replace {name} = cond(missing({day}), .u, {day}) if {name} > 1e7 & {name} < .",

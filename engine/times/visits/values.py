@@ -24,11 +24,11 @@ class Value:
 
     @property
     def typed(self) -> str:
-        """As an option takes it."""
+        """The value as an option takes it."""
         return self.exact if PLAIN_NUMBER.fullmatch(self.exact) else quote(self.exact.strip())
 
     def is_named(self, typed: Sequence[str]) -> bool:
-        """Capitals and spaces do not count."""
+        """Whether one of the typed texts is this value or its label, whatever its capitals and spaces."""
         return bool({folded(self.exact), folded(self.shown)} & set(map(folded, typed)))
 
 

@@ -20,7 +20,7 @@ _DASHES = str.maketrans("−–—", "---")
 
 
 def folded(text: str) -> str:
-    """People are not consistent in capitals, spaces and dashes."""
+    """The text in lower case, with plain dashes and single spaces."""
     return " ".join(text.casefold().translate(_DASHES).split())
 
 

@@ -12,13 +12,13 @@ from engine.data.text_dates import holds_dates
 from engine.errors import counted, listed, name_rows
 from engine.language.binding import Arguments
 from engine.times.study import names
-from engine.times.visits.doubts import Doubt, Mend, as_typed
+from engine.times.visits.corrections import Correction, VisitWarning, as_typed
 from engine.times.visits.intervals import Intervals
-from engine.times.visits.subjects import owners_of
+from engine.times.visits.subjects import subject_ids
 from engine.times.visits.words import folded, says_positive
 
 MOST_TESTS, MOST_BUTTONS = 60, 4
-GLANCE = 5_000  # So many subjects show how a study is laid out.
+SAMPLE_SIZE = 5_000  # So many subjects show how a study is laid out.
 _TEST = re.compile(r"(\w\w)?test ?(cd|code|name)|(lb|mb|is|rs|qs|vs|tr)test|analyte|pathogen|antigen")
 _INPUTS = ("id", "entry", "lastnegative", "firstpositive", "lastseen", "time", "status")
 
@@ -27,7 +27,7 @@ def input_names(options: Arguments) -> set[str]:
     return {*(options[name] for name in _INPUTS), *options["results"], *options["times"]} - {None}
 
 
-def row_doubts(data: Dataset, intervals: Intervals, options: Arguments) -> list[Doubt]:
+def row_warnings(data: Dataset, intervals: Intervals, options: Arguments) -> list[VisitWarning]:
     used = {*input_names(options), *options["generate"].split(), options["problems"]}
     others = [column for column in data.columns if column.name not in used]
     if options["layout"] == "long":
@@ -60,19 +60,24 @@ def _kinds(data: Dataset, column: Column, rows: Ints) -> Ints | None:
     return groups.codes if 1 < len(groups) <= MOST_TESTS else None
 
 
-def _choice(data: Dataset, column: Column, rows: Ints) -> tuple[str, str, tuple[Mend, ...]]:
+def _choice(data: Dataset, column: Column, rows: Ints) -> tuple[str, str, tuple[Correction, ...]]:
     """The variable's values in words, a condition that chooses the first, and a button for each."""
     values = column.values[group_by(data, [column.name], rows).first_rows].tolist()
     shown = [data.show(column.name, value) for value in values]
     conditions = [f"{column.name} == {as_typed(column, value)}" for value in values]
-    mends = tuple(Mend(f"Only {one}", condition=c) for one, c in zip(shown, conditions, strict=True))
-    return listed(shown), conditions[0], mends if len(mends) <= MOST_BUTTONS else ()
+    corrections = tuple(
+        Correction(f"Only {one}", condition=c) for one, c in zip(shown, conditions, strict=True)
+    )
+    return listed(shown), conditions[0], corrections if len(corrections) <= MOST_BUTTONS else ()
 
 
-def _pooled_tests(data: Dataset, intervals: Intervals, others: list[Column]) -> list[Doubt]:
-    """A test shows in a variable's name, or by telling apart the rows that a subject has at one time."""
+def _pooled_tests(data: Dataset, intervals: Intervals, others: list[Column]) -> list[VisitWarning]:
+    """A warning if the rows hold the results of several tests.
+
+    A test shows in a variable's name, or by telling apart the rows that a subject has at one time.
+    """
     visits = intervals.visits
-    step = len(visits.first_rows) // GLANCE + 1
+    step = len(visits.first_rows) // SAMPLE_SIZE + 1
     used = ~np.isnan(visits.result) & (visits.subject % step == 0)
     rows, subject, time = visits.rows[used], visits.subject[used], visits.time.earliest[used]
     tied = _repeats(subject, time)
@@ -83,23 +88,23 @@ def _pooled_tests(data: Dataset, intervals: Intervals, others: list[Column]) -> 
             continue
         varies = _repeats(subject, kinds).sum() < _repeats(subject).sum()
         if varies and (_names_a_test(column) or 10 * _repeats(subject, time, kinds).sum() < tied.sum()):
-            values, condition, mends = _choice(data, column, rows)
+            values, condition, corrections = _choice(data, column, rows)
             text = (
                 f"Subjects have rows for several values of {column.name} ({values}). They were pooled, so "
                 f"a positive in any of them is the event. For just one, add a condition: if {condition}."
             )
-            return [Doubt(text, mends)]
+            return [VisitWarning(text, corrections)]
     return []
 
 
 def _listed_twice(
     data: Dataset, intervals: Intervals, others: list[Column], options: Arguments
-) -> list[Doubt]:
+) -> list[VisitWarning]:
     id = options["id"]
     # A patient's number may start again at each site, so the variable that best tells rows apart is the ID.
     candidates = [id] if id else [column.name for column in others if names.says_subject(column.name)]
     rows = intervals.visits.first_rows
-    codings = {name: owners_of(data, name, fills=False).codes[rows] for name in candidates}
+    codings = {name: subject_ids(data, name, fills=False).codes[rows] for name in candidates}
     if not codings:
         return []
     name = min(codings, key=lambda name: _repeats(codings[name]).sum())
@@ -119,14 +124,16 @@ def _listed_twice(
                 continue
             if is_unit:
                 return []
-            values, condition, mends = _choice(data, column, rows)
+            values, condition, corrections = _choice(data, column, rows)
             text = (
                 f"{found} They differ in {column.name} ({values}). For one, add a condition: if {condition}."
             )
-            return [Doubt(text, mends)]
+            return [VisitWarning(text, corrections)]
     ends = (np.nan_to_num(end, nan=-1) for end in (intervals.left, intervals.right))
     if (repeats & ~_repeats(codes, *ends)).any():
-        return [Doubt(f"{found} Their intervals differ. If they are one person, keep only the right row.")]
+        return [
+            VisitWarning(f"{found} Their intervals differ. If they are one person, keep only the right row.")
+        ]
     first, key = data.unused_name("first_row"), data.unused_name("same_id")
     spelled = f'upper(subinstr({name}, " ", "", .))' if data[name].is_text else name
     chosen = "".join(f" {word} {options.texts[word]}" for word in ("if", "in") if options.given(word))
@@ -137,14 +144,16 @@ def _listed_twice(
         f"drop {key}",
     )
     text = f"{found} Their intervals are the same, so each would count twice. Use one row for each subject."
-    mend = Mend("Use each subject's first row", commands, condition=f"({first} | missing({name}))")
-    return [Doubt(text, (mend,))]
+    correction = Correction(
+        "Use each subject's first row", commands, condition=f"({first} | missing({name}))"
+    )
+    return [VisitWarning(text, (correction,))]
 
 
 def _events_without_dates(
     data: Dataset, intervals: Intervals, others: list[Column], name: str
-) -> list[Doubt]:
-    """Another variable says who had the event, and a few of those have no date for it."""
+) -> list[VisitWarning]:
+    """A warning if another variable says who had the event, and a few of those have no date for it."""
     rows = intervals.visits.first_rows
     events, event_free = rows[np.isfinite(intervals.right)], rows[np.isinf(intervals.right)]
     for column in others if len(events) else ():
@@ -172,5 +181,5 @@ def _events_without_dates(
                 f"{counted(len(undated), 'other')} who count as event-free, in {name_rows(undated)}. If they "
                 f"had the event, enter its time in {name}, or mark it as unknown: {command}."
             )
-            return [Doubt(text, (Mend("They had the event", (command,)),))]
+            return [VisitWarning(text, (Correction("They had the event", (command,)),))]
     return []

@@ -10,17 +10,17 @@ from engine.data.missing import is_marked_unknown
 from engine.errors import counted, name_rows
 from engine.language.binding import Arguments
 from engine.times.visits import intervals as built
-from engine.times.visits.doubts import Doubt, Mend, as_typed
+from engine.times.visits.corrections import Correction, VisitWarning, as_typed
 from engine.times.visits.intervals import Intervals
-from engine.times.visits.times import usual_code
-from engine.times.visits.unformatted import digits_doubts
+from engine.times.visits.times import common_missing_code
+from engine.times.visits.unformatted import digits_warnings
 from engine.times.visits.words import says_unknown
 
 MOST_DESCRIBED = 5
 Cell = tuple[str, int]  # A variable and a row.
 
 
-def time_doubts(data: Dataset, intervals: Intervals, options: Arguments) -> list[Doubt]:
+def time_warnings(data: Dataset, intervals: Intervals, options: Arguments) -> list[VisitWarning]:
     doubts = []
     if cells := _cells(intervals, built.UNDATED_POSITIVE, built.PLACEHOLDER_POSITIVE):
         doubts.append(_lost_events(data, cells, options))
@@ -29,22 +29,22 @@ def time_doubts(data: Dataset, intervals: Intervals, options: Arguments) -> list
         cells.append((options["entry"] or name, row))
     if cells:
         text = f"Some times are placeholders or slips, and were not used: {_described(data, cells)}."
-        doubts.append(Doubt(f"{text} Enter the real ones, and build again."))
+        doubts.append(VisitWarning(f"{text} Enter the real ones, and build again."))
     if cells := _cells(intervals, built.TOO_LONG):
         text = (
             f"Follow-up is longer than a life in {name_rows(np.array([row for _, row in cells]))}, so "
             f"{counted(len(cells), 'subject was', 'subjects were')} left out. Check the entry and the visits."
         )
-        doubts.append(Doubt(text))
-    if options["layout"] == "ends" and (code := usual_code(data, name := options["firstpositive"])):
+        doubts.append(VisitWarning(text))
+    if options["layout"] == "ends" and (code := common_missing_code(data, name := options["firstpositive"])):
         command = f"replace {name} = .u if {name} == {code}"
         text = (
             f"The missing value {code} in {name} has no label, and is so common that it was read as no "
             f"event. If it means an event at an unknown time, run: {command}."
         )
-        doubts.append(Doubt(text, (Mend(f"{code} is an unknown time", (command,)),)))
+        doubts.append(VisitWarning(text, (Correction(f"{code} is an unknown time", (command,)),)))
     if not intervals.visits.clock.has_dates:
-        doubts += digits_doubts(data, list(filter(None, (options["entry"], *intervals.visits.time_names))))
+        doubts += digits_warnings(data, list(filter(None, (options["entry"], *intervals.visits.time_names))))
     return doubts
 
 
@@ -69,22 +69,22 @@ def _shown(data: Dataset, name: str, row: int) -> str:
 
 
 def _described(data: Dataset, cells: list[Cell]) -> str:
-    """'pos is 31dec9999 in rows 2 and 5'."""
+    """A phrase such as 'pos is 31dec9999 in rows 2 and 5'."""
     rows: dict[tuple[str, str], list[int]] = {}
     for name, row in cells:
         rows.setdefault((name, _shown(data, name, row)), []).append(row)
     phrases = [f"{name} is {shown} in {name_rows(np.array(at))}" for (name, shown), at in rows.items()]
-    return "; ".join(phrases[:MOST_DESCRIBED] + ["and others"] * (len(phrases) > MOST_DESCRIBED))
+    return "; ".join([*phrases[:MOST_DESCRIBED], "and others"] if len(phrases) > MOST_DESCRIBED else phrases)
 
 
-def _lost_events(data: Dataset, cells: list[Cell], options: Arguments) -> Doubt:
+def _lost_events(data: Dataset, cells: list[Cell], options: Arguments) -> VisitWarning:
     text = (
         f"{counted(len(cells), 'subject was', 'subjects were')} positive at no usable time, and left out: "
         f"{_described(data, cells)}. Leaving out events makes the risk look lower. Enter the time, or the "
         "latest that it can have been, and build again."
     )
     if options["layout"] != "ends":
-        return Doubt(text)
+        return VisitWarning(text)
     column = data[options["firstpositive"]]
     # NaNs are never equal, so the values are counted by their spellings.
     spellings = [exact_text(column.values[row]) for _, row in cells]
@@ -94,8 +94,8 @@ def _lost_events(data: Dataset, cells: list[Cell], options: Arguments) -> Doubt:
     # The mark and .u hold partial dates too, and one subject's date is more often a slip than a code.
     is_code = times > 1 or not (column.is_date or column.is_text) or "999" in shown or shown.startswith(".")
     if commonest in (".", ".u") or says_unknown(shown.strip('"')) or not is_code:
-        return Doubt(f"{text} Empty the cell only if there was no event.")
+        return VisitWarning(f"{text} Empty the cell only if there was no event.")
     empty = '""' if column.is_text else "."
     command = f"replace {column.name} = {empty} if {column.name} == {as_typed(column, column.values[row])}"
-    mend = Mend(f"{shown} means no event", (command,))
-    return Doubt(f"{text} If {shown} means that there was no event, run: {command}.", (mend,))
+    correction = Correction(f"{shown} means no event", (command,))
+    return VisitWarning(f"{text} If {shown} means that there was no event, run: {command}.", (correction,))

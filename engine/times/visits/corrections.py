@@ -1,4 +1,4 @@
-"""What the user should check in the visits, and the commands that mend it."""
+"""Warnings of what the user should check in the visits, with the commands that correct it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from engine.output.result import Note, Remedy, warning
 
 
 @dataclass(frozen=True)
-class Mend:
+class Correction:
     """Commands to run on the visits, and what to change in stintbuild, before building again."""
 
     caption: str
@@ -22,23 +22,23 @@ class Mend:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class VisitWarning:
     text: str
-    mends: tuple[Mend, ...] = ()
+    corrections: tuple[Correction, ...] = ()
 
 
-def as_warning(doubt: Doubt, call: Call, frame: str) -> Note:
-    """`frame` holds the visits."""
+def as_note(visit_warning: VisitWarning, call: Call, frame: str) -> Note:
+    """The warning with a button for each correction, which builds again from the visits in `frame`."""
     remedies = []
-    for mend in doubt.mends:
+    for correction in visit_warning.corrections:
         # A second build must not stumble on the variables or the frame of the first.
         texts: dict[str, Typed] = {"frame": ""} if call["layout"] == "long" else {"replace": True}
-        if mend.condition:
-            texts["if"] = call.narrowed(mend.condition)
+        if correction.condition:
+            texts["if"] = call.narrowed(correction.condition)
         lines = [f"frame change {frame}"] if call["layout"] == "long" else []
-        lines += [*mend.commands, call.rewritten(**texts, **mend.options)]
-        remedies.append(Remedy(mend.caption, "\n".join(lines)))
-    return warning(doubt.text, *remedies)
+        lines += [*correction.commands, call.rewritten(**texts, **correction.options)]
+        remedies.append(Remedy(correction.caption, "\n".join(lines)))
+    return warning(visit_warning.text, *remedies)
 
 
 def as_typed(column: Column, value: float | str) -> str:

@@ -45,9 +45,8 @@ def _from_risk_sets(pooled: Turnbull, members: np.ndarray) -> tuple[Floats, Floa
     events, at_risk = own.sum(axis=0)
     shares = own[:, 1] / at_risk
     hypergeometric = events * (at_risk - events) / np.maximum(at_risk - 1, 1)
-    return own[:, 0].sum(axis=1) - shares @ events, np.diag(shares @ hypergeometric) - (
-        shares * hypergeometric
-    ) @ shares.T
+    variance = np.diag(shares @ hypergeometric) - (shares * hypergeometric) @ shares.T
+    return own[:, 0].sum(axis=1) - shares @ events, variance
 
 
 def _from_intervals(pooled: Turnbull, members: np.ndarray) -> tuple[Floats, Floats]:
@@ -63,6 +62,5 @@ def _from_intervals(pooled: Turnbull, members: np.ndarray) -> tuple[Floats, Floa
         - np.bincount(upper, by_upper * member, len(levels))
         for member in members.T
     ]
-    return scores @ members, np.diag(curvatures @ members) - LevelInformation(pooled).explained(
-        np.array(cross).T
-    )
+    explained = LevelInformation(pooled).explained(np.array(cross).T)
+    return scores @ members, np.diag(curvatures @ members) - explained

@@ -55,9 +55,8 @@ def quadratic_model(point: Point, estimated: Ints, monitor: Monitor) -> Quadrati
     total_risk = point.risks.at_risk + windows.by_node(share_at_risk)
     totals = event_free.covariates_by_node()[estimated]
     monitor.check()
-    means = (totals + windows.covariates_by_node(share_at_risk)[estimated]) / np.where(
-        total_risk > 0, total_risk, np.inf
-    )
+    means = totals + windows.covariates_by_node(share_at_risk)[estimated]
+    means /= np.where(total_risk > 0, total_risk, np.inf)
     monitor.check()
     jump_scores = windows.covariates_by_node(slope)[estimated] - totals - means * gradient
     monitor.check()

@@ -10,7 +10,7 @@ from engine.errors import UserError
 
 KILLED = """
 import os, sys, pathlib
-from engine.files import atomic_write
+from engine.base.files import atomic_write
 writes = [atomic_write(pathlib.Path(name), replace=True) for name in sys.argv[1:]]
 scratches = [write.__enter__() for write in writes]
 print(*(scratch.name for scratch in scratches), flush=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.base.arrays import Ints, Mask
 from engine.base.files import reporting_writes
-from engine.base.monitor import Cancelled, Monitor, NotEstimable, heeding
+from engine.base.monitor import Cancelled, Monitor, NotEstimable, monitored_by
 from engine.data.dataset import Dataset
 from engine.errors import Code, UserError, listed
 from engine.inference.cautions import with_cautions, without_repeated_warnings
@@ -197,7 +197,7 @@ class Session:
             self.monitor.check()
             command, call = self.prepare(line, within=within, group_codes=group_codes)
             mixed = mixed_calendar_note(str(call.texts.get("if", "")), self.data)
-            with heeding(self.monitor), reporting_writes(self.files.note_written):
+            with monitored_by(self.monitor), reporting_writes(self.files.note_written):
                 result = command.run(self, call)
             blocks = (*filter(None, [mixed]), *with_study_warnings(result.blocks, call))
             result.blocks = with_finished_remedies(blocks, call, self.data)

@@ -50,7 +50,7 @@ class Preview(QFrame):
 
     def show_build(self, data: Dataset, built: Build, id: str | None) -> None:
         intervals = built.intervals
-        self.doubts.say("\n\n".join(doubt.text for doubt in built.doubts))
+        self.doubts.say("\n\n".join(doubt.text for doubt in built.warnings))
         for name, count in report.counts_of(intervals).items():
             self.counts[name].setText(f"{count:,}")
             for widget in self._count_rows[name]:
@@ -73,7 +73,7 @@ class Preview(QFrame):
             texts = [self.problems.headerItem().text(place), *(str(line[place]) for line in lines)]
             self.problems.setColumnWidth(place, max(map(self.fontMetrics().horizontalAdvance, texts)) + 20)
         self.problems.setVisible(bool(lines))
-        verdict = f"{counted(intervals.troubled, 'subject has', 'subjects have')} a problem"
+        verdict = f"{counted(intervals.problem_count, 'subject has', 'subjects have')} a problem"
         cut = f" (the first {len(lines)} are listed)" * (len(lines) == report.MOST_LISTED)
         self.verdict.setText(
             verdict + cut if lines else f"No problems in {counted(len(intervals.left), 'subject')}"

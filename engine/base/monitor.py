@@ -42,7 +42,7 @@ def checkpoint() -> None:
 
 
 @contextmanager
-def heeding(monitor: Monitor) -> Iterator[None]:
+def monitored_by(monitor: Monitor) -> Iterator[None]:
     """Make `monitor` the one that checkpoints check. SILENT leaves the current one in place."""
     token = _current_monitor.set(_current_monitor.get() if monitor is SILENT else monitor)
     try:
@@ -58,7 +58,7 @@ def stoppable(function: Callable[Given, Outcome]) -> Callable[Given, Outcome]:
     @wraps(function)
     def wrapper(*args: Given.args, **kwargs: Given.kwargs) -> Outcome:
         monitor = args[place] if place < len(args) else kwargs.get("monitor")
-        with heeding(monitor if isinstance(monitor, Monitor) else SILENT):
+        with monitored_by(monitor if isinstance(monitor, Monitor) else SILENT):
             return function(*args, **kwargs)
 
     return wrapper

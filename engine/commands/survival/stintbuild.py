@@ -198,7 +198,7 @@ def run(session: Session, call: Call) -> Result:
     counts = report.counts_of(intervals)
     if counts["N_out"] == len(intervals.left):
         reasons = listed([f"{p.what.lower()} ({len(p.subjects):,})" for p in intervals.problems])
-        advice = "".join(f" {one.text}" for one in built.doubts)
+        advice = "".join(f" {one.text}" for one in built.warnings)
         raise UserError(f"No subject has a usable interval: {reasons}.{advice}", Code.NO_ROWS)
     unit = f", in {intervals.visits.clock.unit} since entry" if intervals.visits.clock.unit else ""
     notes = [f"The intervals run from {names[0]} to {names[1]}{unit}.", *intervals.visits.remarks]
@@ -207,8 +207,8 @@ def run(session: Session, call: Call) -> Result:
     else:
         rows = intervals.visits.first_rows
         session.data = data.with_columns(*interval_columns(intervals, names, rows, len(data)))
-    troubled = intervals.troubled
-    have = counted(troubled, "subject has", "subjects have")
+    problem_count = intervals.problem_count
+    have = counted(problem_count, "subject has", "subjects have")
     used = ~np.isnan(intervals.left)
     who = counted(int(used.sum()), "subject")
     if not used.all():
@@ -216,14 +216,19 @@ def run(session: Session, call: Call) -> Result:
     return Result(
         interval_study_line(session.data, names[:2], intervals.left[used], intervals.right[used], who),
         Note(" ".join(notes)),
-        *(as_note(one, call, frame) for one in built.doubts),
-        warning(f"{have} a problem. Check the list against your records.") if troubled else None,
+        *(as_note(one, call, frame) for one in built.warnings),
+        warning(f"{have} a problem. Check the list against your records.") if problem_count else None,
         report.counts_table(intervals),
         report.readings_table(intervals),
         report.problems_table(data, intervals, call["id"]),
         None if call["nograph"] else report.intervals_figure(intervals),
         report.methods(intervals),
-        returned={"N": len(intervals.left), **counts, "N_problem": troubled, "frame": session.state.frame},
+        returned={
+            "N": len(intervals.left),
+            **counts,
+            "N_problem": problem_count,
+            "frame": session.state.frame,
+        },
     )
 
 

@@ -20,7 +20,7 @@ from engine.estimators.interval_cox.solver.derivatives import profile as profile
 from engine.estimators.interval_cox.solver.variance import oim_covariance, opg_covariance, sandwich_covariance
 from engine.numerics.leverage import Leverage
 from engine.numerics.npmle import FixedStep, Problem, Profile
-from engine.numerics.vagueness import loosely_held
+from engine.numerics.weak_identification import loosely_held
 from engine.numerics.wide import cross_products, record_blocks
 from engine.times.intervals.checks import check_constant
 from engine.times.intervals.layout import Layout, Records

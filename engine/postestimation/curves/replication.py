@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.base.compiled import in_parallel
-from engine.base.monitor import SILENT, Monitor, NotEstimable, heeding
+from engine.base.monitor import SILENT, Monitor, NotEstimable, monitored_by
 from engine.errors import Code, UserError
 
 Value = TypeVar("Value")
@@ -37,7 +37,7 @@ class Replication:
             nonlocal done
             self.monitor.check()
             try:
-                with heeding(self.monitor):
+                with monitored_by(self.monitor):
                     value = work(np.random.default_rng([self.seed, number]))
             except NotEstimable:
                 value = None

@@ -35,7 +35,7 @@ _BOOKKEEPING = re.compile(
 class Baseline:
     subjects: Dataset
     remarks: tuple[str, ...]
-    doubts: tuple[VisitWarning, ...]
+    warnings: tuple[VisitWarning, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,17 +216,17 @@ def _is_time_invariant(
 
 
 def _warnings(taken: Sequence[_EntryValues], options: Arguments) -> tuple[VisitWarning, ...]:
-    doubts = []
+    warnings = []
     if kept := [one for one in taken if len(one.kept)]:
         text = (
             f"Values from after entry stand for the value at entry: {_described(kept, 'kept')}. The event "
             "may have changed them, so use these as covariates only if they cannot change."
         )
         if options["baseline"] == "entry" or all(one.describes_subject for one in kept):
-            doubts.append(VisitWarning(text))
+            warnings.append(VisitWarning(text))
         else:
             correction = Correction("Leave later values empty", options={"baseline": "entry"})
-            doubts.append(
+            warnings.append(
                 VisitWarning(f"{text} The option baseline(entry) leaves such values empty.", (correction,))
             )
     if left_out := [one for one in taken if len(one.left_out)]:
@@ -236,10 +236,12 @@ def _warnings(taken: Sequence[_EntryValues], options: Arguments) -> tuple[VisitW
         )
         if options["baseline"] == "entry" and any(not one.changes for one in left_out):
             correction = Correction("Use the later values", options={"baseline": "first"})
-            doubts.append(VisitWarning(f"{text} If they cannot change, use baseline(first).", (correction,)))
+            warnings.append(
+                VisitWarning(f"{text} If they cannot change, use baseline(first).", (correction,))
+            )
         else:
-            doubts.append(VisitWarning(text))
-    return tuple(doubts)
+            warnings.append(VisitWarning(text))
+    return tuple(warnings)
 
 
 def _described(taken: Sequence[_EntryValues], which: str) -> str:

@@ -16,21 +16,21 @@ class Build:
     """The intervals, the warnings about them, and the subjects' data if those had to be gathered."""
 
     intervals: Intervals
-    doubts: tuple[VisitWarning, ...]
+    warnings: tuple[VisitWarning, ...]
     subjects: Dataset | None = None  # With one row for each visit, the covariates of each subject,
     remarks: tuple[str, ...] = ()  # and which of their values were taken.
 
 
 def build(data: Dataset, call: Call) -> Build:
     intervals = build_intervals(data, call.rows, call)
-    doubts = (
-        *intervals.visits.doubts,
+    warnings = (
+        *intervals.visits.warnings,
         *row_warnings(data, intervals, call),
         *time_warnings(data, intervals, call),
     )
     if call["layout"] != "long":
-        return Build(intervals, doubts)
+        return Build(intervals, warnings)
     of_visits = {call["time"], call["status"], *call["generate"].split(), call["problems"]}
     without = [name for name in data.names if name in of_visits - {call["id"], call["entry"]}]
     baseline = at_baseline(data, intervals, without, call)
-    return Build(intervals, (*doubts, *baseline.doubts), baseline.subjects, baseline.remarks)
+    return Build(intervals, (*warnings, *baseline.warnings), baseline.subjects, baseline.remarks)

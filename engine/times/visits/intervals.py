@@ -55,7 +55,8 @@ class Intervals:
         )
 
     @property
-    def troubled(self) -> int:
+    def problem_count(self) -> int:
+        """The number of subjects with a problem."""
         return len({subject for problem in self.problems for subject in problem.subjects.tolist()})
 
 

@@ -31,7 +31,7 @@ class Visits:
     exact: Mask | None = None  # The subjects whose last negative and first positive times are one.
     ids: subjects.SubjectIds | None = None  # With one row for each visit.
     remarks: tuple[str, ...] = ()
-    doubts: tuple[VisitWarning, ...] = ()
+    warnings: tuple[VisitWarning, ...] = ()
 
     def per_subject(self, reduction: np.ufunc, values: Floats, among: Mask | None = None) -> Floats:
         """The least or greatest of each subject's values, by np.fmin or np.fmax; NaN if there are none."""
@@ -120,7 +120,7 @@ def _from_columns(data: Dataset, rows: Ints, options: Arguments) -> Visits:
     )
     visits = _from_visit_columns(rows, time, entry, results.codes, clock, times)
     return replace(
-        visits, readings=results.readings, remarks=(f"The visits are {pairs}.",), doubts=results.doubts
+        visits, readings=results.readings, remarks=(f"The visits are {pairs}.",), warnings=results.warnings
     )
 
 
@@ -146,13 +146,13 @@ def _from_rows(data: Dataset, rows: Ints, options: Arguments, *, joins: bool = T
     entry, time = read_times(
         data, names, rows, first_rows[subject] if on_first_rows else rows, clock, options
     )
-    doubts = subjects.spelling_warnings(data, name, ids, rows, joined=joins)
-    if doubts and joins:
+    warnings = subjects.spelling_warnings(data, name, ids, rows, joined=joins)
+    if warnings and joins:
         own_entry = np.where(data[options["entry"] or name].missing()[rows], np.nan, entry.earliest)
         if subjects.spellings_clash(data, name, rows, subject, own_entry, time.earliest):
             return _from_rows(data, rows, options, joins=False)
     if ids.is_filled:
-        doubts.append(subjects.filling_warning(data, name, rows, subject, time.earliest))
+        warnings.append(subjects.filling_warning(data, name, rows, subject, time.earliest))
     results = _results(data, (options["status"],), rows, options, "status")
     return Visits(
         subject,
@@ -165,7 +165,7 @@ def _from_rows(data: Dataset, rows: Ints, options: Arguments, *, joins: bool = T
         time_names=names,
         readings=results.readings,
         ids=ids,
-        doubts=(*results.doubts, *doubts),
+        warnings=(*results.warnings, *warnings),
     )
 
 

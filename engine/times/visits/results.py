@@ -30,7 +30,7 @@ class Reading:
 class Results:
     codes: Floats  # Variables by rows: 1 for the event, 0 for none, and NaN if unknown.
     readings: tuple[Reading, ...]
-    doubts: tuple[VisitWarning, ...]
+    warnings: tuple[VisitWarning, ...]
 
 
 def read_results(data: Dataset, names: Sequence[str], rows: Ints, options: Arguments) -> Results:
@@ -43,12 +43,12 @@ def read_results(data: Dataset, names: Sequence[str], rows: Ints, options: Argum
         for value, count in zip(values, np.bincount(places).tolist(), strict=False):
             counts[value.shown.strip(), meanings[value]] += count
     readings = tuple(Reading(shown, count, meaning) for (shown, meaning), count in counts.items())
-    doubts = (
+    warnings = (
         *reversal_warnings(data, names, meanings),
         *leftover_warnings(leftover, [value for value in meanings if meanings[value] == "event"], options),
         *empty_column_warnings(names, [bool(values) for values, _ in columns], list(meanings)),
     )
-    return Results(np.array(results), readings, doubts)
+    return Results(np.array(results), readings, warnings)
 
 
 def _meanings(values: Sequence[Value], options: Arguments) -> tuple[dict[Value, str], list[Value]]:

@@ -32,10 +32,10 @@ def row_warnings(data: Dataset, intervals: Intervals, options: Arguments) -> lis
     others = [column for column in data.columns if column.name not in used]
     if options["layout"] == "long":
         return _pooled_tests(data, intervals, others)
-    doubts = _listed_twice(data, intervals, others, options)
+    warnings = _listed_twice(data, intervals, others, options)
     if options["layout"] == "ends":
-        doubts += _events_without_dates(data, intervals, others, options["firstpositive"])
-    return doubts
+        warnings += _events_without_dates(data, intervals, others, options["firstpositive"])
+    return warnings
 
 
 def _names_a_test(column: Column) -> bool:

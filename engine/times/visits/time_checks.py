@@ -21,31 +21,33 @@ Cell = tuple[str, int]  # A variable and a row.
 
 
 def time_warnings(data: Dataset, intervals: Intervals, options: Arguments) -> list[VisitWarning]:
-    doubts = []
+    warnings = []
     if cells := _cells(intervals, built.UNDATED_POSITIVE, built.PLACEHOLDER_POSITIVE):
-        doubts.append(_lost_events(data, cells, options))
+        warnings.append(_lost_events(data, cells, options))
     cells = _cells(intervals, built.PLACEHOLDER_VISIT)
     for name, row in _cells(intervals, built.PLACEHOLDER_ENTRY):
         cells.append((options["entry"] or name, row))
     if cells:
         text = f"Some times are placeholders or slips, and were not used: {_described(data, cells)}."
-        doubts.append(VisitWarning(f"{text} Enter the real ones, and build again."))
+        warnings.append(VisitWarning(f"{text} Enter the real ones, and build again."))
     if cells := _cells(intervals, built.TOO_LONG):
         text = (
             f"Follow-up is longer than a life in {name_rows(np.array([row for _, row in cells]))}, so "
             f"{counted(len(cells), 'subject was', 'subjects were')} left out. Check the entry and the visits."
         )
-        doubts.append(VisitWarning(text))
+        warnings.append(VisitWarning(text))
     if options["layout"] == "ends" and (code := common_missing_code(data, name := options["firstpositive"])):
         command = f"replace {name} = .u if {name} == {code}"
         text = (
             f"The missing value {code} in {name} has no label, and is so common that it was read as no "
             f"event. If it means an event at an unknown time, run: {command}."
         )
-        doubts.append(VisitWarning(text, (Correction(f"{code} is an unknown time", (command,)),)))
+        warnings.append(VisitWarning(text, (Correction(f"{code} is an unknown time", (command,)),)))
     if not intervals.visits.clock.has_dates:
-        doubts += digits_warnings(data, list(filter(None, (options["entry"], *intervals.visits.time_names))))
-    return doubts
+        warnings += digits_warnings(
+            data, list(filter(None, (options["entry"], *intervals.visits.time_names)))
+        )
+    return warnings
 
 
 def _cells(intervals: Intervals, *whats: str) -> list[Cell]:

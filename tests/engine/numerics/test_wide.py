@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from engine.base.monitor import Cancelled, Monitor, checkpoint, heeding
+from engine.base.monitor import Cancelled, Monitor, checkpoint, monitored_by
 from engine.errors import Code, UserError
 from engine.estimators.cox.solver import Problem, fit
 from engine.numerics import products, wide
@@ -99,6 +99,6 @@ def test_cancel_acts_inside_the_variance(monkeypatch, script, step):
 
 def test_work_on_the_pool_heeds_the_monitor_of_its_caller(monkeypatch):
     monkeypatch.setenv("INTERVALE_THREADS", "2")
-    with heeding(Counter(stop_at=3)), pytest.raises(Cancelled):
+    with monitored_by(Counter(stop_at=3)), pytest.raises(Cancelled):
         products.on_the_pool(lambda _: checkpoint(), range(2))
     checkpoint()  # It is heeded no longer.

@@ -14,7 +14,7 @@ from engine.estimators.cox.solver.layout import Layout
 from engine.estimators.cox.solver.likelihood import Derivatives, Likelihood
 from engine.estimators.cox.solver.newton import identified, inverse, maximize
 from engine.estimators.cox.solver.problem import Fit, Problem, Settings
-from engine.numerics.vagueness import UNHELD, VAGUE, loosely_held
+from engine.numerics.weak_identification import UNHELD, VAGUE, loosely_held
 
 DEFAULTS = Settings()
 

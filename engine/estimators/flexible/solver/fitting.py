@@ -10,7 +10,7 @@ from engine.base.monitor import SILENT, Monitor, NotEstimable, stoppable
 from engine.estimators.flexible.solver.likelihood import evaluate, row_scores
 from engine.estimators.flexible.solver.optimiser import Maximum, maximise, positive_inverse
 from engine.estimators.flexible.solver.problem import Problem
-from engine.numerics.vagueness import loosely_held
+from engine.numerics.weak_identification import loosely_held
 from engine.numerics.wide import by_records, cross_products, product
 
 NEWTON = (("nr", 1),)

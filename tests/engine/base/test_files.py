@@ -21,7 +21,7 @@ os._exit(0)
 def test_a_save_removes_what_killed_saves_of_that_file_left(tmp_path):
     targets = [tmp_path / name for name in ("a.dta", "a.dta", "b.dta")]
     command = [sys.executable, "-c", KILLED, *targets]
-    old, recent, other = subprocess.check_output(command, cwd=Path(__file__).parents[2], text=True).split()
+    old, recent, other = subprocess.check_output(command, cwd=Path(__file__).parents[3], text=True).split()
     for name in (old, other):
         then = (tmp_path / name).stat().st_mtime - ABANDONED_AFTER - 1
         os.utime(tmp_path / name, (then, then))

@@ -46,6 +46,7 @@ DISPLAY_OPTIONS = (
     VSQUISH,
     Flag("nolstretch", "Do not widen the table for long names", hidden=True),
 )
+REPLAY_OPTIONS = frozenset(field.name for field in (LEVEL, NOHR, NOHEADER, COEFLEGEND, *DISPLAY_OPTIONS))
 LAYOUT_OPTIONS = ("fvwrap", "fvwrapon", "vsquish", "nolstretch")
 
 

@@ -5,14 +5,14 @@ The limits come from tests/simulations/few_clusters.py; docs/methods/cox.md has 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
+from engine.data.dataset import Dataset
 from engine.errors import listed
-from engine.estimation.refitting import rewritten, typed_fields
 from engine.inference.estimates import Estimates
 from engine.language.design import Coefficient
-from engine.language.syntax import Typed
 from engine.numerics.leverage import Leverage
 from engine.output.result import Note, Remedy, warning
 
@@ -22,44 +22,44 @@ FEW_GROUPS = 16
 LEAST_WITHIN = 0.2  # Of a covariate's variance, for a comparison within clusters to be worth making.
 MOST_ALONE = 0.05  # Of the subjects.
 LARGE_CLUSTER = 50  # In subjects.
-OPENING = "Robust standard errors rest on"
 _HARM = "p-values can be far too small and confidence intervals too narrow"
-_STRATIFY = "Use strata({}) in place of the clustering, which compares subjects within each cluster."
-_ADJUST = (
-    "Add i.{} to the covariates in place of the clustering, which compares subjects within each cluster."
-)
-_UNCLUSTERED = "Use vce(oim), whose errors come from the model."
+_DESCRIPTIVE = "Report the number of clusters, and treat the results as descriptive."
+_WITHIN = "in place of the clustering, which compares subjects within each cluster."
+_NOT_ROBUST = dict.fromkeys(("vce", "cluster", "robust", "noadjust"), "")
 
 
-@dataclass(frozen=True)
+class ClusterTerm(Enum):
+    CONDITIONAL_STRATA = auto()  # A stratum's baseline drops out of the likelihood, so it may be small.
+    ESTIMATED_STRATA = auto()
+    COVARIATE = auto()
+
+
+@dataclass(frozen=True, eq=False)
 class Clustering:
-    """The units of a robust variance, and what could stand in for them."""
-
     units: float
-    variable: str = ""  # Empty if the units are the subjects.
-    can_stratify: bool = False
-    can_adjust: bool = False
-    can_trust_model: bool = False  # Each subject has one event at most, and no sampling weight.
+    covariates: Sequence[Coefficient]  # Those of the columns of `outcomes`, one outcome after another.
+    outcomes: Sequence[Leverage]
+    is_sampled: bool
 
 
-def cluster_cautions(
-    clustering: Clustering, coefficients: Sequence[Coefficient], events: Sequence[Leverage]
-) -> tuple[str, ...]:
-    """`coefficients` are those of the columns of `events`, one event after another."""
-    units, name = round(clustering.units), clustering.variable
+def few_clusters_warning(
+    clustering: Clustering, estimates: Estimates, data: Dataset, term: ClusterTerm
+) -> Note | None:
+    assert estimates.request is not None
+    units, name = round(clustering.units), estimates.request.variance.cluster
     noun = f"clusters in {name}" if name else "subjects"
-    estimated = np.array([c.status == "estimated" for c in coefficients], bool)
+    estimated = np.array([c.status == "estimated" for c in clustering.covariates], bool)
     if units < FEW_CLUSTERS or units <= estimated.sum():
         size = f" for {estimated.sum()} coefficients" if units >= FEW_CLUSTERS else ""
         problem = f"only {units:,} {noun}{size}"
     else:
-        effective = np.concatenate([event.effective_clusters() for event in events])
+        effective = np.concatenate([outcome.effective_clusters() for outcome in clustering.outcomes])
         if not (few := (effective < FEW_EFFECTIVE) & estimated).any():
-            return ()
-        problem = (
-            f"as few as {effective[few].min():.0f} of the {units:,} {noun} for {_named(coefficients, few)}"
-        )
-    return (f"{OPENING} {problem}, so {_HARM}. {_advice(clustering, coefficients, events)}",)
+            return None
+        names = _named(clustering.covariates, few)
+        problem = f"as few as {effective[few].min():.0f} of the {units:,} {noun} for {names}"
+    advice = _on_clusters(clustering, estimates, data, term) if name else _on_subjects(clustering)
+    return warning(f"Robust standard errors rest on {problem}, so {_HARM}. {advice.text}", *advice.remedies)
 
 
 def frailty_cautions(coefficients: Sequence[Coefficient], event: Leverage) -> tuple[str, ...]:
@@ -76,52 +76,53 @@ def frailty_cautions(coefficients: Sequence[Coefficient], event: Leverage) -> tu
     return (text,) if between.any() else ()
 
 
-def cluster_remedies(estimates: Estimates, *, repeated_events: bool = False) -> list[Note]:
-    """The fit's caution about its clusters with a button, if what it advises is a refit.
-
-    Subjects with repeated events are clusters too, so that refit keeps robust errors.
-    """
-    text = next((caution for caution in estimates.cautions if caution.startswith(OPENING)), "")
-    if not text:
-        return []
-    line, name = str(estimates.e("cmdline")), str(estimates.stored.get("clustvar"))
-    typed = typed_fields(line)
-    plain: dict[str, Typed] = dict.fromkeys(("vce", "cluster", "robust", "noadjust"), "")
-    by_subject = plain | {"vce": "robust" if repeated_events else ""}
-    if text.endswith(_STRATIFY.format(name)):
-        strata = dict.fromkeys([*str(typed.get("strata", "")).split(), name])
-        remedy = Remedy(f"Stratify by {name}", rewritten(line, **by_subject | {"strata": " ".join(strata)}))
-    elif text.endswith(_ADJUST.format(name)):
-        covariates = f"{typed.get('covariates', '')} i.{name}".strip()
-        remedy = Remedy(f"Adjust for {name}", rewritten(line, **by_subject | {"covariates": covariates}))
-    elif text.endswith(_UNCLUSTERED):
-        remedy = Remedy("Use the model's errors", rewritten(line, **plain | {"vce": "oim"}))
-    else:
-        return []
-    return [warning(text, remedy)]
+def _on_subjects(clustering: Clustering) -> Note:
+    first, *others = clustering.outcomes
+    if others or clustering.is_sampled or first.has_repeated_events:
+        return warning("Treat the results as descriptive.")
+    remedy = Remedy("Use the model's errors", rerun=_NOT_ROBUST | {"vce": "oim"})
+    return warning("Use vce(oim), whose errors come from the model.", remedy)
 
 
-def are_large(event: Leverage) -> bool:
-    """Whether a baseline or a level can be estimated for each cluster without biasing the other effects."""
-    assert event.clusters is not None
-    count = int(event.clusters.max()) + 1
-    return event.subject_count / count >= min(LARGE_CLUSTER, 2 * count)
-
-
-def _advice(clustering: Clustering, coefficients: Sequence[Coefficient], events: Sequence[Leverage]) -> str:
-    if not clustering.variable:
-        return _UNCLUSTERED if clustering.can_trust_model else "Treat the results as descriptive."
-    between = np.concatenate([event.shares_within() for event in events]) < LEAST_WITHIN
+def _on_clusters(clustering: Clustering, estimates: Estimates, data: Dataset, term: ClusterTerm) -> Note:
+    assert estimates.request is not None
+    outcomes, name = clustering.outcomes, estimates.request.variance.cluster
+    between = np.concatenate([outcome.shares_within() for outcome in outcomes]) < LEAST_WITHIN
     if between.any():
-        return (
-            f"Most of the variation in {_named(coefficients, between)} is between clusters, so strata cannot "
-            "stand in for them. Report the number of clusters, and treat the results as descriptive."
+        return warning(
+            f"Most of the variation in {_named(clustering.covariates, between)} is between clusters, so "
+            f"strata cannot stand in for them. {_DESCRIPTIVE}"
         )
-    # A subject who is alone in a stratum would be compared with nobody.
-    alone = max((np.bincount(e.clusters)[e.clusters] == 1).mean() for e in events if e.clusters is not None)
-    if (clustering.can_stratify or clustering.can_adjust) and alone <= MOST_ALONE:
-        return (_STRATIFY if clustering.can_stratify else _ADJUST).format(clustering.variable)
-    return "Report the number of clusters, and treat the results as descriptive."
+    if not (clustering.covariates and all(_can_enter(one, clustering.units, term) for one in outcomes)):
+        return warning(_DESCRIPTIVE)
+    # Subjects with repeated events are clusters too, so their refit keeps robust errors.
+    repeated = len(outcomes) == 1 and outcomes[0].has_repeated_events
+    errors = _NOT_ROBUST | {"vce": "robust" if repeated else ""}
+    if term is not ClusterTerm.COVARIATE:
+        first, *others = (outcome.strata for outcome in estimates.model.outcomes())
+        strata = dict.fromkeys([*(common for common in first if all(common in own for own in others)), name])
+        remedy = Remedy(f"Stratify by {name}", rerun=errors | {"strata": " ".join(strata)})
+        return warning(f"Use strata({name}) {_WITHIN}", remedy)
+    if not data[name].is_text:
+        codes = data.numbers(name)[data.positions_of(estimates.sample.row_ids)]
+        if (codes != np.abs(np.floor(codes))).any():
+            return warning(_DESCRIPTIVE)
+    covariates = " ".join([*map(str, estimates.request.covariates), f"i.{name}"])
+    remedy = Remedy(f"Adjust for {name}", rerun=errors | {"covariates": covariates})
+    return warning(f"Add i.{name} to the covariates {_WITHIN}", remedy)
+
+
+def _can_enter(outcome: Leverage, units: float, term: ClusterTerm) -> bool:
+    """Whether each cluster can have a baseline or a level of its own without biasing the other effects."""
+    assert outcome.clusters is not None
+    sizes = np.bincount(outcome.clusters)
+    if (sizes[outcome.clusters] == 1).mean() > MOST_ALONE:  # They would be compared with nobody.
+        return False
+    if term is ClusterTerm.CONDITIONAL_STRATA:
+        return outcome.subject_count >= 2 * units
+    if term is ClusterTerm.COVARIATE and not np.bincount(outcome.clusters, outcome.events).all():
+        return False  # A cluster with no event would have no finite coefficient.
+    return outcome.subject_count / len(sizes) >= min(LARGE_CLUSTER, 2 * len(sizes))
 
 
 def _named(coefficients: Sequence[Coefficient], chosen: Sequence[bool] | np.ndarray) -> str:

@@ -7,7 +7,6 @@ from engine.errors import listed
 from engine.language.design import Coefficient
 
 NOT_CONVERGED = "The fit did not converge. Its numbers are not final estimates and should not be reported."
-VAGUE_OPENING = "The data hardly determine"
 
 
 def fit_cautions(coefficients: Sequence[Coefficient], converged: bool) -> tuple[str, ...]:
@@ -26,8 +25,8 @@ def fit_cautions(coefficients: Sequence[Coefficient], converged: bool) -> tuple[
 def vague_caution(free: Iterable[Coefficient], vague: Iterable[bool]) -> tuple[str, ...]:
     names = [c.full_name for c in compress(free, vague)]
     text = (
-        f"{VAGUE_OPENING} {listed(names)}, which might as well be infinite and should not be reported. "
-        "There are too few events for this model. Leave out covariates, or merge groups."
+        f"The data hardly determine {listed(names)}, which might as well be infinite and should not be "
+        "reported. There are too few events for this model. Leave out covariates, or merge groups."
     )
     return (text,) if names else ()
 

@@ -9,6 +9,7 @@ from engine.base.arrays import Floats
 from engine.data.matrix import Matrix, Stored
 from engine.errors import Code, UserError
 from engine.inference.estimates import Estimates
+from engine.inference.request import StartingValues
 from engine.inference.sample import Sample
 from engine.language.binding import blaming
 from engine.language.design import Coefficient
@@ -16,18 +17,31 @@ from engine.language.numlist import NUMBER, parse_number
 from engine.language.scanning import partition, words
 
 
-def starting_values(text: str, coefficients: Sequence[Coefficient], matrices: Stored) -> Floats:
-    """One value for each coefficient, from `age=0.1 tvc:age=0`, `b0 [, skip]` or `0.1 0, copy`."""
+def starting_values(text: str | None, matrices: Stored) -> StartingValues | None:
+    """From `age=0.1 tvc:age=0`, `b0 [, skip]` or `0.1 0, copy`."""
+    if not text:
+        return None
     with blaming("from", "from()"):
-        main, options = partition(text, ",")
-        if unknown := set(words(options or "")) - {"skip", "copy"}:
+        main, after_comma = partition(text, ",")
+        options = set(words(after_comma or ""))
+        if unknown := options - {"skip", "copy"}:
             raise UserError(f"there is no option {unknown.pop()}. Use skip or copy.")
         pairs = [pair for word in words(re.sub(r"\s*=\s*", "=", main)) for pair in _pairs(word, matrices)]
         if not np.isfinite([value for _, value in pairs]).all():
             raise UserError("a starting value is missing.")
-        if "copy" in (options or ""):
-            return _by_position([value for _, value in pairs], coefficients)
-        return _by_name(pairs, coefficients, skip="skip" in (options or ""))
+    return StartingValues(tuple(pairs), by_position="copy" in options, skip_unknown="skip" in options)
+
+
+def starting_vector(start: StartingValues | None, coefficients: Sequence[Coefficient]) -> Floats | None:
+    """A value for each free coefficient."""
+    if start is None:
+        return None
+    with blaming("from", "from()"):
+        if start.by_position:
+            values = _by_position([value for _, value in start.values], coefficients)
+        else:
+            values = _by_name(start.values, coefficients, skip=start.skip_unknown)
+    return values[[coefficient.is_free for coefficient in coefficients]]
 
 
 def _pairs(word: str, matrices: Stored) -> list[tuple[str, float]]:
@@ -49,7 +63,9 @@ def _by_position(values: list[float], coefficients: Sequence[Coefficient]) -> Fl
     return start
 
 
-def _by_name(pairs: list[tuple[str, float]], coefficients: Sequence[Coefficient], *, skip: bool) -> Floats:
+def _by_name(
+    pairs: Sequence[tuple[str, float]], coefficients: Sequence[Coefficient], *, skip: bool
+) -> Floats:
     start = np.zeros(len(coefficients))
     names = Estimates("", "", tuple(coefficients), start, np.empty((0, 0)), Sample(), {})
     for name, value in pairs:

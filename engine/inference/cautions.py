@@ -10,6 +10,8 @@ from engine.output.figure import Figure
 from engine.output.result import Block, Note, is_warning, warning
 from engine.output.table import Table
 
+# The kinds of caution that a fit itself raises. Those about the study and its data have none.
+OF_ESTIMATES, OF_VARIANCE, OF_CLUSTERS = "estimates", "variance", "clusters"
 MOST_ON_A_FIGURE = 5
 # Not at the point of a label such as "No. of nodes" or "Day 30 vs. baseline".
 _SENTENCE_END = re.compile(r"(?<=\.)(?<!\b[A-Z][a-z]\.)(?<!\bvs\.)(?<!\.[a-z]\.)\s+")

@@ -12,6 +12,7 @@ from engine.data.dataset import Dataset
 from engine.data.matrix import Matrix, Stored, StoredValue
 from engine.errors import Code, UserError, listed, suggest
 from engine.inference.fitted_model import Outcome, RowLayout
+from engine.inference.request import Request
 from engine.inference.sample import Sample
 from engine.language.design import Coefficient, Design
 from engine.output.table import Facts
@@ -75,6 +76,8 @@ class Estimates:
     cautions: tuple[str, ...] = ()  # Repeated wherever the fit, or anything made from it, is shown.
     # Of each coefficient's variance. With none, tests are z and chi-squared; with some, t and F.
     degrees_of_freedom: Floats | None = None
+    request: Request | None = None  # Fits of format 1 have none, nor have results that were posted.
+    caution_kinds: Mapping[str, str] = field(default_factory=dict)  # By their texts; see cautions.py.
 
     @property
     def equations(self) -> tuple[str, ...]:

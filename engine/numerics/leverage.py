@@ -26,7 +26,7 @@ class Leverage:
 
     @property
     def has_repeated_events(self) -> bool:
-        return self.subjects is not None and bool(np.bincount(self.subjects, self.events).max() > 1)
+        return self.subjects is not None and bool(np.bincount(self.subjects, self.events).max() > 1.5)
 
     @property
     def subject_count(self) -> int:

@@ -25,7 +25,8 @@ def with_finished_remedies(blocks: Sequence[Block], call: Call, data: Dataset) -
 def _finished(remedies: Sequence[Remedy], call: Call, data: Dataset) -> tuple[Remedy, ...]:
     """A remedy that needs an option which this command lacks is not offered."""
     known = {field.name for field in call.spec.fields} | ({"if"} if call.spec.if_in else set())
-    offered = (_with_rerun(remedy, call) for remedy in remedies if set(remedy.rerun or ()) <= known)
+    possible = (r for r in remedies if {name for name, text in (r.rerun or {}).items() if text} <= known)
+    offered = (_with_rerun(remedy, call) for remedy in possible)
     sources = [call.line, *data.characteristics.values()]  # These hold the settings of stset.
     return tuple(
         replace(remedy, commands=_as_typed(remedy.commands, sources), suits=_unchanged(remedy.commands, data))

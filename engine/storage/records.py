@@ -2,25 +2,25 @@
 
 These names and the classes' fields are the file format. A class may move or be renamed, and gain a field that
 has a default; any other change needs a new format version and an entry in `archive.MIGRATIONS`.
+Each estimator lists its own records, in records.py in its folder.
 """
+
+from importlib import import_module
 
 from engine.covariates.time_function import TimeFunction
 from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.data.matrix import Matrix
-from engine.estimators.cox.model import CoxModel
-from engine.estimators.cox.terms import CoxTerms
-from engine.estimators.flexible.form import Form
-from engine.estimators.flexible.model import FlexibleModel
-from engine.estimators.interval_cox.event import EventDesign, EventFit
-from engine.estimators.interval_cox.model import IntervalModel
 from engine.inference.estimates import Estimates, FittedModel
+from engine.inference.request import Convergence, StartingValues, VarianceRequest
 from engine.inference.sample import Sample
 from engine.language.design import CategoricalVariable, Coefficient, Design, Part
 from engine.language.expression import Node
+from engine.language.terms import Factor, Term
 from engine.numerics import npmle
 from engine.numerics.spline import Spline
 from engine.output import figure, result, table
+from engine.runtime.registry import estimator_packages
 from engine.times.intervals.layout import Layout
 from engine.times.st.settings import StSettings
 from engine.times.timing import Timing
@@ -53,18 +53,18 @@ RECORDS: dict[str, type] = {
     "design.factor": CategoricalVariable,
     "time_function": TimeFunction,
     "expression": Node,
+    "term": Term,
+    "term.factor": Factor,
+    "request.variance": VarianceRequest,
+    "request.convergence": Convergence,
+    "request.start": StartingValues,
     "model": FittedModel,
-    "interval.model": IntervalModel,
     "interval.layout": Layout,
-    "interval.event": EventFit,
-    "interval.design": EventDesign,
     "interval.fit": npmle.Fit,
     "interval.baseline": npmle.Baseline,
     "st_settings": StSettings,
-    "cox.model": CoxModel,
-    "cox.terms": CoxTerms,
-    "flexible.model": FlexibleModel,
-    "flexible.form": Form,
     "flexible.timing": Timing,
     "flexible.spline": Spline,
 }
+for _package in estimator_packages():
+    RECORDS |= import_module(f"{_package}.records").RECORDS

@@ -13,7 +13,8 @@ from engine.output.result import Note
 from engine.times.intervals.checks import usable_rows
 from engine.times.intervals.layout import Layout, interval_ends, records_of
 from engine.times.intervals.study import interval_study
-from engine.times.st.records import st_records
+from engine.times.st.records import Records, records_at, st_records
+from engine.times.st.settings import StSettings, settings_of
 from engine.times.st.study import fitted_study
 
 
@@ -35,6 +36,23 @@ class Spans:
         """As _t: the upper end, or the time of censoring."""
         return np.where(self.events, self.right, self.left)
 
+    def counts(self, *, are_frequencies: bool) -> dict[str, float]:
+        """Stored results: the number of rows, and of each kind of row."""
+        exact, early = self.left == self.right, self.events & (self.left <= self.entry)
+        kinds = {
+            "N": np.ones(len(exact), bool),
+            "N_unc": exact,
+            "N_lc": early & ~exact,
+            "N_rc": ~self.events,
+            "N_int": self.events & ~exact & ~early,
+            "N_fail": self.events,
+            "N_late": self.entry > 0,
+        }
+        return {
+            name: float(self.weights @ kind if are_frequencies else np.count_nonzero(kind))
+            for name, kind in kinds.items()
+        }
+
 
 @dataclass(frozen=True)
 class Timing:
@@ -43,6 +61,11 @@ class Timing:
     id: str = ""
     weight: str = ""
     weight_kind: str = ""
+
+    @staticmethod
+    def declared(data: Dataset, left: str = "") -> "Timing":
+        settings = settings_of(data)
+        return Timing(left=left, id=settings.id, weight=settings.weight, weight_kind=settings.weight_kind)
 
     @property
     def time_variables(self) -> tuple[str, ...]:
@@ -75,33 +98,35 @@ class Timing:
         by_time = rows[np.argsort(data.numbers("_t")[rows], kind="stable")]
         return np.sort(group_by(data, [self.id], by_time).first_rows)
 
+    def usable_rows(self, data: Dataset, chosen: Mask, variables: Sequence[str]) -> tuple[Ints, list[Note]]:
+        """The chosen rows that have their times and all of `variables`, and notes on the others."""
+        if self.interval:
+            return usable_rows(data, Layout(self.interval), chosen, variables)
+        settings = StSettings(id=self.id, weight=self.weight, weight_kind=self.weight_kind)
+        records = st_records(data, chosen, variables, settings)
+        if self.left:
+            _check_left(data, self.left, records)
+        return records.rows, [records.note] if records.note else []
 
-def choose_rows(
-    data: Dataset, chosen: Mask, variables: Sequence[str], interval: tuple[str, ...], left: str, cluster: str
-) -> tuple[Timing, Ints, list[Note]]:
-    if interval:
-        layout = Layout(interval)
-        rows, notes = usable_rows(data, layout, chosen, variables)
-        study = interval_study(
-            data, layout, records_of(data, layout, rows), used=variables, clusters=[cluster]
-        )
-        return Timing(interval), rows, [*study, *notes]
-    records = st_records(data, chosen, variables)
-    settings, rows = records.settings, records.rows
-    if left:
-        given = data.numbers(left)[rows]
-        for wrong, problem in (
-            (
-                given > records.exit,
-                f"{left} is above _t in {{}}. It must be in analysis time, and no later than _t.",
-            ),
-            (given < 0, f"{left} is negative in {{}}."),
-            (
-                records.entry > 0,
-                "With left(), a late entry is given by that variable, but stset has one in {}.",
-            ),
-        ):
-            if wrong.any():
-                raise UserError(problem.format(name_rows(rows[wrong])), Code.BAD_DATA, field="left")
-    timing = Timing((), left, settings.id, settings.weight, settings.weight_kind)
-    return timing, rows, [*fitted_study(data, records, variables, [cluster]), *filter(None, [records.note])]
+    def study_notes(
+        self, data: Dataset, rows: Ints, used: Sequence[str], clusters: Sequence[str]
+    ) -> list[Note]:
+        """For a new fit, which reads `used` and allows for dependence within `clusters`."""
+        if not self.interval:
+            return fitted_study(data, records_at(data, rows, settings_of(data)), used, clusters)
+        layout = Layout(self.interval)
+        return interval_study(data, layout, records_of(data, layout, rows), used=used, clusters=clusters)
+
+
+def _check_left(data: Dataset, left: str, records: Records) -> None:
+    given = data.numbers(left)[records.rows]
+    for wrong, problem in (
+        (
+            given > records.exit,
+            f"{left} is above _t in {{}}. It must be in analysis time, and no later than _t.",
+        ),
+        (given < 0, f"{left} is negative in {{}}."),
+        (records.entry > 0, "With left(), a late entry is given by that variable, but stset has one in {}."),
+    ):
+        if wrong.any():
+            raise UserError(problem.format(name_rows(records.rows[wrong])), Code.BAD_DATA, field="left")

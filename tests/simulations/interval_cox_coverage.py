@@ -12,8 +12,9 @@ from scipy.special import ndtr
 
 from engine.base.monitor import NotEstimable
 from engine.estimators.interval_cox.solver.derivatives import profile
-from engine.estimators.interval_cox.solver.variance import oim_covariance, opg_covariance, sandwich_covariance
+from engine.estimators.interval_cox.solver.variance import oim_covariance, opg_covariance
 from engine.numerics import npmle as model
+from engine.numerics.sandwich import sandwich
 from tests.engine.estimators.interval_cox.solver.samples import from_visits
 
 EFFECTS = np.array([0.5, -0.5])
@@ -104,9 +105,10 @@ def analyse(problems):
         raise NotEstimable("no finite estimate")
     profiles = [profile(problem, fit) for problem, fit in zip(problems, fits, strict=True)]
     n = len(problems[0].left)
+    influence = [one.scores @ oim_covariance(one) for one in profiles]
     covariances = {
-        "robust": sandwich_covariance(profiles),
-        "cluster": sandwich_covariance(profiles, [np.arange(n) // CLUSTER_SIZE] * len(fits)),
+        "robust": sandwich(influence).matrix,
+        "cluster": sandwich(influence, [np.arange(n) // CLUSTER_SIZE] * len(fits)).matrix,
     }
     if len(fits) == 1:
         step = model.FixedStep(5 / n**0.5, indicators=tuple(range(1, len(fits[0].coefficients))))

@@ -17,21 +17,17 @@ from engine.commands.shared.menus import REPORTS
 from engine.data.dataset import Dataset
 from engine.data.matrix import Matrix
 from engine.errors import Code, UserError, counted, listed
-from engine.estimation import few_clusters
 from engine.estimation.display_options import LEVEL, REPORTING, level_of
 from engine.inference.capabilities import SubjectCounts
-from engine.inference.cautions import briefly
 from engine.inference.estimates import Estimates
 from engine.inference.wald import wald_test
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import Command
-from engine.language.syntax import split_command
 from engine.output.result import Methods, Result, warning
 from engine.output.table import COUNT, P_VALUE, Cell, Heading, Table
 from engine.postestimation.level_counts import LevelCounts, level_counts
 from engine.postestimation.unadjusted import linked_variables, unadjusted_estimates
-from engine.runtime.registry import find_command
 from engine.session import Session
 
 _SIDES = ("unadjusted", "adjusted")
@@ -87,7 +83,7 @@ def run(session: Session, call: Call) -> Result:
         # One indicator alone would compare its level with all the others, not with the reference.
         raise UserError("Fit the model again without xi:, so that each covariate's levels stay together.")
     counts = level_counts(adjusted, data)
-    alone = unadjusted_estimates(adjusted, data, session.monitor, adjust=not _was_given(adjusted, "noadjust"))
+    alone = unadjusted_estimates(adjusted, data, session.monitor)
     fits = (alone, adjusted)
     effects = [effects_of(fit, level) for fit in fits]
     lines = {place: effect.coefficient for place, effect in effects[1].items()}
@@ -115,24 +111,11 @@ def run(session: Session, call: Call) -> Result:
         tuple(_footnotes(adjusted, data, list(effects[1].values()), counts, call)),
     )
     # The session adds the model's own cautions on the screen, but a file is written before it does.
-    warnings = [warning(text) for text in (*adjusted.cautions, *_not_yet_said(alone, adjusted))]
+    warnings = [warning(text) for text in (*adjusted.cautions, *alone.cautions)]
     methods = Methods(
         "Unadjusted hazard ratios came from fitting each covariate alone to the adjusted model's subjects."
     )
     return delivered(session, call, table, *warnings, methods, returned={"table": _matrix(effects, counts)})
-
-
-def _not_yet_said(alone: Estimates, adjusted: Estimates) -> list[str]:
-    """Every refit has the same clusters, and saying so once is enough."""
-    said = briefly(text for text in adjusted.cautions if text.startswith(few_clusters.OPENING))
-    return [text for text in alone.cautions if not any(finding in text for finding in said)]
-
-
-def _was_given(estimates: Estimates, option: str) -> bool:
-    if estimates.command != "stcox" or not estimates.stored.get("cmdline"):
-        return False
-    command, text = find_command(str(estimates.stored["cmdline"]))
-    return option in split_command(command.spec, text)
 
 
 def _pair(effect: Effect, call: Call) -> tuple[Cell, Cell]:

@@ -7,11 +7,10 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.errors import Code, UserError, name_rows
-from engine.estimation.sandwich import robust_variance
+from engine.estimation.variance import Units
 from engine.estimators.cox.in_sample import InSample
 from engine.estimators.cox.solver import Residuals
 from engine.estimators.cox.solver.newton import inverse
-from engine.estimators.cox.variance import robust_units
 from engine.inference.wald import ChiSquaredTest, wald_test
 from engine.nonparametric.kaplan_meier.life_tables import life_table
 from engine.numerics.wide import by_records, product
@@ -88,7 +87,7 @@ def robust_test(sample: InSample, scale: Floats, cluster: str) -> tuple[ChiSquar
     finite = np.diag(sample.model_variance) > 0
     own, added = np.flatnonzero(finite), size + np.flatnonzero(finite)
     inverse_information, weights = inverse(information[np.ix_(own, own)]), records.weights_or_ones
-    clusters, copies = robust_units(sample.data, records, cluster)
+    units = Units.of(sample.data, records.rows, cluster, records.settings)
 
     def as_slopes(scores: Floats) -> Floats:
         # Less the part that the estimation of b takes up; then as slopes, as in the usual test.
@@ -99,7 +98,7 @@ def robust_test(sample: InSample, scale: Floats, cluster: str) -> tuple[ChiSquar
         scores: Floats, fill: Callable[[Floats], Floats] = np.asarray
     ) -> tuple[ChiSquaredTest, Floats]:
         slopes = by_records(lambda part: as_slopes(fill(scores[part])), *scores.shape)
-        robust = robust_variance(slopes, weights, clusters, copies=copies, adjust=False)
+        robust = units.sandwich([slopes])
         total, statistics = weights @ slopes, np.full(size, np.nan)
         with np.errstate(invalid="ignore", divide="ignore"):
             statistics[own] = total**2 / np.diag(robust.matrix)

@@ -9,6 +9,7 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.data.centiles import percentiles
 from engine.errors import Code, UserError, counted, listed
+from engine.numerics.spline import Spline
 
 CENTILES_BY_DF = {1: (), 2: (50,), 3: (33, 67), 4: (25, 50, 75), 5: (20, 40, 60, 80), 6: (17, 33, 50, 67, 83)}
 MOST_KNOTS = 30
@@ -27,14 +28,24 @@ class KnotRule:
     def of_df(df: int) -> "KnotRule":
         return KnotRule("centiles", CENTILES_BY_DF[df], "df")
 
+    @staticmethod
+    def of_spline(spline: Spline) -> "KnotRule":
+        return KnotRule("log times", tuple(spline.knots[1:-1].tolist()))
+
+    def drawn(self, random: Callable[[], np.random.Generator]) -> "KnotRule":
+        """The rule with any random centiles drawn, so that a refit has the same."""
+        if self.kind != "random":
+            return self
+        return KnotRule(
+            "centiles", tuple(random().uniform(self.values[1], self.values[2], self.count).tolist())
+        )
+
     @property
     def count(self) -> int:
         return int(self.values[0]) if self.kind == "random" else len(self.values)
 
 
-def place_knots(
-    rule: KnotRule, event_times: Floats, counts: Floats | None, random: Callable[[], np.random.Generator]
-) -> Floats:
+def place_knots(rule: KnotRule, event_times: Floats, counts: Floats | None) -> Floats:
     """In log time, with the earliest and latest event as the boundary knots."""
     log_times = np.log(event_times)
     first, last = log_times.min(), log_times.max()
@@ -47,11 +58,7 @@ def place_knots(
             Code.BAD_DATA,
             field=rule.field,
         )
-    if rule.kind == "random":
-        interior = percentiles(
-            log_times, random().uniform(rule.values[1], rule.values[2], rule.count), counts
-        )
-    elif rule.kind == "centiles":
+    if rule.kind == "centiles":
         interior = percentiles(log_times, rule.values, counts)
     else:
         interior = np.log(rule.values) if rule.kind == "times" else np.array(rule.values)

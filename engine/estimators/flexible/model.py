@@ -105,3 +105,8 @@ class FlexibleModel(ParametricModel, MarginResponses, Resampling):
 
 def _inner_knots(form: Form) -> set[float]:
     return set(form.spline.knots[1:-1].tolist()) if form.spline else set()
+
+
+def form_of(estimates: Estimates) -> Form:
+    assert isinstance(estimates.model, FlexibleModel)
+    return estimates.model.form

@@ -8,7 +8,7 @@ from engine.curves.drawing import TIME_AXIS, group_labels, probability_axis
 from engine.data.dataset import Dataset
 from engine.data.groups import group_by
 from engine.errors import Code, UserError
-from engine.estimators.flexible.report import form_of
+from engine.estimators.flexible.model import form_of
 from engine.estimators.flexible.subjects import Subjects
 from engine.inference.estimates import Estimates
 from engine.nonparametric.kaplan_meier.estimate import LifeTable

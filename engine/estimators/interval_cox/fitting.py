@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from engine.base.monitor import Monitor, NotEstimable, stoppable
 from engine.data.dataset import Dataset
 from engine.data.groups import group_by
 from engine.errors import listed
+from engine.estimation.iteration_log import FitLog
 from engine.estimators.interval_cox.event import EventDesign, EventFit
 from engine.estimators.interval_cox.preparation import PreparedEvent, about
 from engine.language.design import Design
@@ -20,19 +20,6 @@ from engine.output.result import Note
 from engine.times.intervals.layout import Layout
 
 FEW_STRATA, LARGE_STRATUM = 5, 50
-
-
-class FitLog(Protocol):
-    monitor: Monitor  # For the work between stages, which only has to notice Cancel.
-
-    def stage(self, title: str, events: Sequence[str]) -> "list[Monitor]":
-        """A new fit begins; returns a monitor for each of its events."""
-
-    def variance(self) -> Monitor:
-        """Standard errors begin."""
-
-    def finish(self) -> None:
-        """The stage, or the standard errors, have ended."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +39,7 @@ def solve_events(
     title: str,
 ) -> list[Solved]:
     monitors = log.stage(title, [event.design.label for event in events])
-    solved = in_parallel(lambda job: _solve(data, layout, *job), zip(events, settings, monitors, strict=True))
-    log.finish()
-    return solved
+    return in_parallel(lambda job: _solve(data, layout, *job), zip(events, settings, monitors, strict=True))
 
 
 def without_terms(event: PreparedEvent, *, keep_main: bool) -> PreparedEvent:

@@ -10,7 +10,8 @@ from engine.base.monitor import Monitor, NotEstimable
 from engine.covariates.collinearity import omission_note
 from engine.estimation.fit_cautions import fit_cautions
 from engine.estimators.interval_cox.event import EventDesign, EventFit
-from engine.estimators.interval_cox.preparation import EventRequest, prepare_event
+from engine.estimators.interval_cox.preparation import prepare_event
+from engine.estimators.interval_cox.request import EventRequest, IntervalRequest
 from engine.estimators.interval_cox.resampling import of_subjects
 from engine.inference.fitted_model import HazardCurve, Pattern
 from engine.language.terms import Term
@@ -41,8 +42,9 @@ def adjustment_design(groups: IntervalGroups, terms: tuple[Term, ...]) -> tuple[
     """One design for all the groups, so that a covariate pattern means the same in each."""
     chosen = np.zeros(len(groups.data), bool)
     chosen[groups.records.rows] = True
+    event = EventRequest(terms, strata=groups.by)
     design = prepare_event(
-        groups.data, groups.layout, EventRequest(chosen, terms, strata=groups.by), ()
+        groups.data, chosen, IntervalRequest(layout=groups.layout, events=(event,)), event
     ).design
     return design, omission_note(design.coefficients)
 

@@ -1,50 +1,26 @@
 """From the terms that were asked for to the design and records of each event."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.base.arrays import Ints, Mask
-from engine.base.monitor import SILENT, Monitor, stoppable
+from engine.base.monitor import SILENT, Monitor
 from engine.covariates.collinearity import collinear_columns
+from engine.covariates.complete_rows import complete_rows
 from engine.covariates.design_matrix import design_matrix
-from engine.covariates.time_function import TimeFunction
-from engine.covariates.wild_values import wild_value_notes
 from engine.data.dataset import Dataset
 from engine.errors import Code, UserError
 from engine.estimators.interval_cox.event import EventDesign
+from engine.estimators.interval_cox.request import EventRequest, IntervalRequest
 from engine.language.design import Design
 from engine.language.expansion import expand_terms
-from engine.language.terms import Term, variables_of
+from engine.language.references import share_references
+from engine.language.terms import Term
 from engine.output.result import Note
 from engine.times.intervals.checks import check_constant, usable_rows
-from engine.times.intervals.layout import Layout, Records, records_of
-from engine.times.intervals.study import interval_study
-
-
-@dataclass(frozen=True, eq=False)
-class EventRequest:
-    rows: Mask
-    terms: tuple[Term, ...]
-    timed_terms: tuple[Term, ...] = ()
-    time_function: TimeFunction = field(default_factory=TimeFunction)
-    strata: tuple[str, ...] = ()
-    label: str = ""  # Empty for the one event of stintcox.
-    value: float | str | None = None
-    event_variable: str = ""
-
-    @property
-    def variables(self) -> tuple[str, ...]:
-        return (*variables_of(self.terms + self.timed_terms), *self.strata)
-
-    @property
-    def equations(self) -> tuple[str, str]:
-        if not self.label:
-            return "main" if self.timed_terms else "", "tvc"
-        name = equation_name(self.label)
-        return name, f"tvc_{name}"
+from engine.times.intervals.layout import Records, records_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,39 +30,47 @@ class PreparedEvent:
     notes: tuple[Note, ...]
 
 
-@stoppable
-def prepare_event(
-    data: Dataset, layout: Layout, request: EventRequest, also: Sequence[str], monitor: Monitor = SILENT
-) -> PreparedEvent:
-    """`also` names more variables that may not be missing. Messages name the event, if it has a name."""
-    try:
-        prepared = _prepared(data, layout, request, also, monitor)
-    except UserError as error:
-        raise UserError(
-            about(request.label, str(error)), error.code, field=error.field, offer=error.offer
-        ) from None
-    notes = tuple(replace(note, text=about(request.label, note.text)) for note in prepared.notes)
-    return replace(prepared, notes=notes)
+def prepare_events(
+    data: Dataset, chosen: Mask, request: IntervalRequest, monitor: Monitor
+) -> tuple[IntervalRequest, list[PreparedEvent], list[Note]]:
+    """The request with one reference level for a covariate in all its equations; its events; and notes."""
 
+    def prepared(event: EventRequest) -> PreparedEvent:
+        rows = chosen & (data[name].values == event.value) if (name := request.event_variable) else chosen
+        try:
+            return prepare_event(data, rows, request, event, monitor)
+        except UserError as error:
+            message = about(event.label, str(error))
+            raise UserError(message, error.code, field=error.field, offer=error.offer) from None
 
-def equation_name(label: str) -> str:
-    """Without the signs that would end it inside _b[...]."""
-    return re.sub(r'[:\[\]"=]', "_", label)
+    events = [prepared(event) for event in request.events]
+    typed = [equation for terms in request.terms for equation in terms]
+    shared, notes = share_references(typed, [d for e in events for d in (e.design.main, e.design.timed)])
+    if shared != typed:
+        own = zip(request.events, shared[::2], shared[1::2], strict=True)
+        request = replace(request, events=tuple(replace(e, terms=m, timed_terms=t) for e, m, t in own))
+        events = [prepared(event) for event in request.events]
+    no_event = complete_rows(data, chosen, [request.event_variable])[1] if request.event_variable else None
+    on_events = (note for event in events for note in about_each(event.design.label, event.notes))
+    return request, events, [*filter(None, [no_event]), *on_events, *notes]
 
 
 def about(label: str, text: str) -> str:
     return f"Event {label}: {text}" if label else text
 
 
-def _prepared(
-    data: Dataset, layout: Layout, request: EventRequest, also: Sequence[str], monitor: Monitor
+def about_each(label: str, notes: Iterable[Note]) -> list[Note]:
+    return [replace(note, text=about(label, note.text)) for note in notes]
+
+
+def prepare_event(
+    data: Dataset, chosen: Mask, request: IntervalRequest, event: EventRequest, monitor: Monitor = SILENT
 ) -> PreparedEvent:
-    rows, notes = usable_rows(
-        data, layout, request.rows, [*request.variables, *also], monitor, request.event_variable
-    )
+    layout, variables = request.layout, [*event.variables, *request.other_variables]
+    rows, notes = usable_rows(data, layout, chosen, variables, monitor, request.event_variable)
     monitor.check()
     if layout.has_visits:
-        check_constant(data, layout.id, rows, request.strata, "strata")
+        check_constant(data, layout.id, rows, event.strata, "strata")
         monitor.check()
     records = records_of(data, layout, rows, monitor)
     monitor.check()
@@ -95,19 +79,15 @@ def _prepared(
             f"{layout.status} is never 1" if layout.has_visits else f"{layout.interval[1]} is always empty"
         )
         raise UserError(f"There are no events: {cause} in the rows used.", Code.NO_ROWS)
-    if request.timed_terms:
+    if event.timed_terms:
         ends = np.concatenate([records.left, records.right])
-        request.time_function.check_finite(ends[(ends > 0) & np.isfinite(ends)])
-    notes = [*interval_study(data, layout, records, used=[*request.variables, *also], clusters=also), *notes]
-    blank = EventDesign(
-        Design(), Design(), request.time_function, request.strata, request.label, request.value
-    )
+        event.time_function.check_finite(ends[(ends > 0) & np.isfinite(ends)])
+    blank = EventDesign(Design(), Design(), event.time_function, event.strata, event.label, event.value)
     strata = blank.stratum_codes(data, rows)
     main, timed = (
         _design(terms, equation, data, rows, strata, monitor)
-        for terms, equation in zip((request.terms, request.timed_terms), request.equations, strict=True)
+        for terms, equation in zip((event.terms, event.timed_terms), event.equations, strict=True)
     )
-    notes += wild_value_notes(data, main.coefficients + timed.coefficients, records.rows)
     return PreparedEvent(replace(blank, main=main, timed=timed), records, tuple(notes))
 
 

@@ -1,27 +1,21 @@
 """How a fit of stintcox or stmgintcox is shown."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from engine.data.matrix import Matrix
 from engine.errors import counted, listed
-from engine.estimation.reporting import (
+from engine.estimation.estimator import Report
+from engine.estimation.report import (
     CENSORING,
-    NO_COVARIATES,
     censoring_phrase,
     chi_squared_items,
-    cluster_footnotes,
     covariate_sentences,
+    likelihood_item,
     model_test_items,
-    opening_blocks,
     variance_sentence,
 )
 from engine.estimators.interval_cox.model import IntervalModel
 from engine.estimators.interval_cox.variance import LABELS
-from engine.inference.cautions import briefly
-from engine.inference.coefficient_table import TableStyle, coefficient_table
 from engine.inference.estimates import Estimates
-from engine.output.result import Block, Methods
 from engine.output.table import COUNT, Cell, Facts, Number
 
 IMPUTATION = {
@@ -44,37 +38,24 @@ _ZENG_MAO_LIN = (
 )
 
 
-def with_header(estimates: Estimates) -> Estimates:
-    return replace(estimates, header=Facts(estimates.title, tuple(_header_items(estimates))))
-
-
-def report(
-    estimates: Estimates, style: TableStyle, *, ratios: bool, header: bool
-) -> tuple[list[Block], Matrix]:
-    """The blocks to show, and r(table)."""
-    model = _model(estimates)
-    titles = {
-        c.equation: f"{c.equation} (multiplied by {event.design.time_function.text})"
-        for event in model.events
-        for c in event.design.timed.coefficients
-    }
-    table, numbers = coefficient_table(
-        estimates.coefficients,
-        estimates.b,
-        estimates.V,
-        style,
-        ratio=estimates.ratio if ratios else "",
-        error_kind=str(estimates.e("vcetype")),
-        equation_titles=titles,
-        footnotes=list(_footnotes(estimates)),
-    )
-    blocks = [*opening_blocks(estimates, header=header), table if estimates.coefficients else NO_COVARIATES]
+def report(estimates: Estimates) -> Report:
+    designs = [event.design for event in _model(estimates).events]
+    below = []
     if "chi2_tvc" in estimates.stored:
-        items = chi_squared_items(
-            str(estimates.e("phtest")), *(estimates.number(f"{n}_tvc") for n in ("df", "chi2", "p"))
-        )
-        blocks.append(Facts("Test of proportional hazards: no effect varies with time", items))
-    return [*blocks, _methods(estimates)], numbers
+        numbers = (estimates.number(f"{name}_tvc") for name in ("df", "chi2", "p"))
+        items = chi_squared_items(str(estimates.e("phtest")), *numbers)
+        below.append(Facts("Test of proportional hazards: no effect varies with time", items))
+    return Report(
+        methods=list(_methods(estimates)),
+        references=(_ZENG_MAO_LIN,),
+        footnotes=list(_footnotes(estimates)),
+        equation_titles={
+            c.equation: f"{c.equation} (multiplied by {design.time_function.text})"
+            for design in designs
+            for c in design.timed.coefficients
+        },
+        below=below,
+    )
 
 
 def _model(estimates: Estimates) -> IntervalModel:
@@ -82,7 +63,7 @@ def _model(estimates: Estimates) -> IntervalModel:
     return estimates.model
 
 
-def _header_items(estimates: Estimates) -> Iterator[tuple[str, Cell]]:
+def header_items(estimates: Estimates) -> Iterator[tuple[str, Cell]]:
     model, stored = _model(estimates), estimates.stored
     layout = model.layout
 
@@ -102,8 +83,7 @@ def _header_items(estimates: Estimates) -> Iterator[tuple[str, Cell]]:
         (label, name) for label, name in [*variables, ("Strata", str(stored.get("strata", "")))] if name
     )
     yield "Baseline hazard", "All intervals" if stored["intervals"] == "full" else "Reduced intervals"
-    likelihood = "Log pseudolikelihood" if stored["vcetype"] == "Robust" else "Log likelihood"
-    yield likelihood, Number(estimates.number("ll"), "%12.5f")
+    yield likelihood_item(estimates)
     outdated = stored["chi2type"] == "Wald" and stored["chi2vce"] != stored["vce"]
     kind = f"{LABELS[str(stored['chi2vce'])]} Wald" if outdated else str(stored["chi2type"])
     yield from model_test_items(estimates, kind)
@@ -111,7 +91,6 @@ def _header_items(estimates: Estimates) -> Iterator[tuple[str, Cell]]:
 
 def _footnotes(estimates: Estimates) -> Iterator[str]:
     stored = estimates.stored
-    yield from cluster_footnotes(estimates)
     if "delta" in stored:
         yield f"Standard errors use a fixed step, with a multiplier of {estimates.number('delta'):g}."
     if "tvvariables" in stored:
@@ -125,7 +104,7 @@ def _footnotes(estimates: Estimates) -> Iterator[str]:
         )
 
 
-def _methods(estimates: Estimates) -> Methods:
+def _methods(estimates: Estimates) -> Iterator[str]:
     model, stored = _model(estimates), estimates.stored
     counts, designs = censoring_phrase(estimates), [event.design for event in model.events]
     subject = "A Cox proportional hazards model for interval-censored data was"
@@ -133,17 +112,17 @@ def _methods(estimates: Estimates) -> Methods:
         labels = listed([design.label for design in designs])
         subject = f"Marginal Cox proportional hazards models for interval-censored data on {labels} were"
     algorithm = " with the EM algorithm" if stored["technique"] == "em" else ""
-    sentences = [
+    yield (
         f"{subject} fitted to {estimates.number('N_sub'):,.0f} subjects by nonparametric maximum likelihood"
         f"{algorithm} (Zeng, Mao and Lin 2016); of the event times, {counts.replace(' ', ' were ', 1)}."
-    ]
+    )
     main, timed = [c for d in designs for c in d.main.free], [c for d in designs for c in d.timed.free]
-    sentences += covariate_sentences(main, timed, str(estimates.e("texp")))
+    yield from covariate_sentences(main, timed, str(estimates.e("texp")))
     if "strata" in stored:
-        sentences.append(f"The baseline hazard was stratified by {listed(str(stored['strata']).split())}.")
+        yield f"The baseline hazard was stratified by {listed(str(stored['strata']).split())}."
     if "tvvariables" in stored:
-        sentences.append(f"Time-varying covariates took {IMPUTATION[str(stored['tvcovimpute'])]}.")
+        yield f"Time-varying covariates took {IMPUTATION[model.layout.imputation]}."
     if main or timed:
-        source = _VARIANCES[str(stored["vce"])]
-        sentences.append(variance_sentence(estimates, source, "subject" if model.event_variable else ""))
-    return Methods(" ".join([*sentences, *briefly(estimates.cautions)]), (_ZENG_MAO_LIN,))
+        yield variance_sentence(
+            estimates, _VARIANCES[str(stored["vce"])], "subject" if model.event_variable else ""
+        )

@@ -10,7 +10,6 @@ from engine.numerics.npmle import Settings
 
 def describe_model(model: IntervalModel, settings: Settings) -> dict[str, StoredValue]:
     layout, designs = model.layout, [event.design for event in model.events]
-    fits = [event.fit for event in model.events]
     equations = {c.equation for design in designs for c in design.coefficients}
     texts = {
         "depvar": " ".join(layout.interval) or layout.time,
@@ -23,17 +22,12 @@ def describe_model(model: IntervalModel, settings: Settings) -> dict[str, Stored
         "title2": f"Baseline hazard: {'All' if settings.full else 'Reduced'} intervals",
         "intervals": "full" if settings.full else "reduced",
         "technique": settings.technique,
-        "properties": "b V",
         "estat_cmd": "estat",
         "predict": "predict",
         "marginsok": "hr xb",
         "marginsnotok": "stdp basesurv basechazard basehc mgale csnell",
     }
     numbers = {
-        "ll": sum(fit.log_likelihood for fit in fits),
-        "ic": max(fit.iterations for fit in fits),
-        "converged": int(all(fit.converged for fit in fits)),
-        "k": sum(len(design.coefficients) for design in designs),
         "k_eq": max(len(equations), 1),
         "k_eq_model": len(equations),
         "k_dv": len(layout.interval) or 1,

@@ -3,76 +3,41 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
 
-from engine.base.arrays import Floats, Ints
-from engine.base.monitor import Monitor, NotEstimable, stoppable
+from engine.base.arrays import Ints
+from engine.base.monitor import Monitor, NotEstimable
 from engine.data.dataset import Dataset
 from engine.data.groups import group_by
 from engine.data.matrix import StoredValue
 from engine.errors import Code, UserError, listed, name_rows
-from engine.estimation import few_clusters
-from engine.estimation.fit_cautions import VAGUE_OPENING, vague_caution
+from engine.estimation.fit_cautions import vague_caution
+from engine.estimation.variance import Influence, Precision, Units
 from engine.estimators.interval_cox.event import EventFit
+from engine.estimators.interval_cox.request import IntervalRequest, ProfileSteps
 from engine.estimators.interval_cox.solver.derivatives import profile as profile_derivatives
-from engine.estimators.interval_cox.solver.variance import oim_covariance, opg_covariance, sandwich_covariance
+from engine.estimators.interval_cox.solver.variance import oim_covariance, opg_covariance
 from engine.numerics.leverage import Leverage
 from engine.numerics.npmle import FixedStep, Problem, Profile
 from engine.numerics.weak_identification import loosely_held
-from engine.numerics.wide import cross_products, record_blocks
+from engine.numerics.wide import cross_products, product, record_blocks
 from engine.times.intervals.checks import check_constant
-from engine.times.intervals.layout import Layout, Records
+from engine.times.intervals.layout import Records
 
 LABELS = {"opg": "OPG", "oim": "OIM", "robust": "Robust", "cluster": "Robust"}
-STORED_NAMES = (
-    "vce",
-    "vcetype",
-    "stepsize",
-    "vceiterate",
-    "vcetolerance",
-    "delta",
-    "delta_n",
-    "N_clust",
-    "clustvar",
-)
+STEP_RESULTS = ("delta", "delta_n")
 UNSETTLED = "The standard errors did not converge and should not be reported. Raise iterate() in vce()."
-FEW_CLUSTERS_IN_FORMAT_1 = "There are no more clusters than coefficients"
-FRAGILE = "Too few subjects bear on"
-# How each one that belongs to the variance begins.
-CAUTIONS = (UNSETTLED, FEW_CLUSTERS_IN_FORMAT_1, few_clusters.OPENING, FRAGILE, VAGUE_OPENING)
-FRAGILE_RATIO = 3.0
+SPARSE_RATIO = 3.0  # Of the OPG error to the OIM one.
 
 
-@dataclass(frozen=True)
-class VarianceRequest:
-    kind: str = "opg"
-    cluster: str = ""
-    multiplier: float | None = None  # Of a fixed step; None for exact derivatives.
-    iterations: int = 5000
-    tolerance: float = 1e-6
-
-    @property
-    def is_robust(self) -> bool:
-        return self.kind in ("robust", "cluster")
-
-
-@dataclass(frozen=True, eq=False)
-class Variance:
-    matrix: Floats  # Of the free coefficients.
-    stored: dict[str, StoredValue]
-    cautions: tuple[str, ...]
-
-
-def cluster_codes(
-    data: Dataset, layout: Layout, records: Sequence[Records], request: VarianceRequest
-) -> list[Ints]:
-    """For each event, its subjects' clusters. Without vce(cluster) each subject is a cluster."""
-    name = request.cluster or (layout.id if len(records) > 1 else "")
+def units_of(data: Dataset, request: IntervalRequest, records: Sequence[Records]) -> Units:
+    """Without vce(cluster) each subject is a unit, with all of its events."""
+    cluster, layout = request.variance.cluster, request.layout
+    name = cluster or (layout.id if len(records) > 1 else "")
     if not name:
-        return [np.arange(len(records[0].left))]
-    if request.cluster:
+        return Units([np.arange(len(records[0].left))])
+    if cluster:
         rows = np.concatenate([event.rows for event in records])
         if (absent := data[name].missing()[rows]).any():
             message = (
@@ -85,66 +50,50 @@ def cluster_codes(
     if len(clusters) < 2:
         message = f"There are too few clusters: {name} has one value, and robust errors need many."
         raise UserError(message, Code.BAD_DATA, field="vce")
-    return np.split(clusters.codes, np.cumsum([len(event.left) for event in records[:-1]], dtype=np.int64))
+    edges = np.cumsum([len(event.left) for event in records[:-1]], dtype=np.int64)
+    return Units(np.split(clusters.codes, edges), cluster)
 
 
-@stoppable
-def estimate_variance(
+def profile_precision(
     events: Sequence[EventFit],
     problems: Sequence[Problem],
-    clusters: Sequence[Ints],
-    request: VarianceRequest,
+    units: Units,
+    request: IntervalRequest,
     monitor: Monitor,
-) -> Variance:
-    units = max(int(codes.max()) for codes in clusters) + 1
-    size = None if request.multiplier is None else request.multiplier / math.sqrt(units)
-    informed = request.kind != "opg" or size is None
+) -> Precision:
+    assert units.codes is not None
+    kind, steps = request.variance.kind, request.steps
+    count = max(int(codes.max()) for codes in units.codes) + 1
+    stored: dict[str, StoredValue] = {
+        "vcetype": LABELS[kind],
+        "stepsize": "adaptive",
+        "vceiterate": steps.iterations,
+        "vcetolerance": steps.tolerance,
+    }
+    size = None
+    if steps.multiplier is not None:
+        size = steps.multiplier / math.sqrt(count)
+        stored |= {"stepsize": "fixed", "delta": steps.multiplier, "delta_n": size}
+    informed = kind != "opg" or size is None
     profiles = [
-        profile_derivatives(problem, event.fit, _step(event, size, request), monitor, information=informed)
+        profile_derivatives(problem, event.fit, _step(event, size, steps), monitor, information=informed)
         for event, problem in zip(events, problems, strict=True)
     ]
-    if request.is_robust:
-        matrix = sandwich_covariance(profiles, clusters)
+    covariance = influence = None
+    if request.variance.is_robust:
+        stored["N_clust"] = count
+        influence = Influence(
+            units,
+            [product(profile.scores, oim_covariance(profile)) for profile in profiles],
+            [_leverage(problem, codes) for problem, codes in zip(problems, units.codes, strict=True)],
+            [c for event in events for c in event.design.free],
+        )
     else:
-        matrix = (opg_covariance if request.kind == "opg" else oim_covariance)(profiles[0])
-    stored: dict[str, StoredValue] = {
-        "vce": request.kind,
-        "vcetype": LABELS[request.kind],
-        "stepsize": "adaptive" if size is None else "fixed",
-        "vceiterate": request.iterations,
-        "vcetolerance": request.tolerance,
-    }
-    if request.multiplier is not None and size is not None:
-        stored |= {"delta": request.multiplier, "delta_n": size}
-    if request.is_robust:
-        stored |= {"N_clust": units, **({"clustvar": request.cluster} if request.cluster else {})}
-    cautions = [] if all(profile.converged for profile in profiles) else [UNSETTLED]
-    few = _few_clusters(events, problems, clusters, units, request) if request.is_robust else ()
-    # Where the units are subjects, the check of their scores is the more exact of the two.
-    if not (cautions or request.kind == "oim" or (few and request.cluster)):
-        cautions += _fragile(events, profiles)
-    cautions += () if cautions and not request.cluster else few
-    cautions += (text for job in zip(events, problems, profiles, strict=True) for text in _vague(*job))
-    return Variance(matrix, stored, tuple(cautions))
-
-
-def _few_clusters(
-    events: Sequence[EventFit],
-    problems: Sequence[Problem],
-    clusters: Sequence[Ints],
-    units: int,
-    request: VarianceRequest,
-) -> tuple[str, ...]:
-    if not (free := [c for event in events for c in event.design.free]):
-        return ()
-    leverages = [_leverage(problem, codes) for problem, codes in zip(problems, clusters, strict=True)]
-    clustering = few_clusters.Clustering(
-        units,
-        request.cluster,
-        can_stratify=all(map(few_clusters.are_large, leverages)),
-        can_trust_model=len(events) == 1,
-    )
-    return few_clusters.cluster_cautions(clustering, free, leverages)
+        covariance = opg_covariance(profiles[0]) if kind == "opg" else oim_covariance(profiles[0])
+    settled = all(profile.converged for profile in profiles)
+    vague = [text for job in zip(events, problems, profiles, strict=True) for text in _vague(*job)]
+    sparse = _sparse_scores(events, profiles) if settled and kind != "oim" else ""
+    return Precision(covariance, influence, stored, vague if settled else [UNSETTLED, *vague], sparse)
 
 
 def _leverage(problem: Problem, clusters: Ints) -> Leverage:
@@ -172,22 +121,22 @@ def _vague(event: EventFit, problem: Problem, profile: Profile) -> tuple[str, ..
     return vague_caution(event.design.free, loosely_held(covariance, np.asarray(spread)))
 
 
-def _fragile(events: Sequence[EventFit], profiles: Sequence[Profile]) -> list[str]:
+def _sparse_scores(events: Sequence[EventFit], profiles: Sequence[Profile]) -> str:
     """The scores of a level with one or two subjects cancel, which inflates OPG and deflates a sandwich."""
     names = []
     for event, profile in zip(events, profiles, strict=True):
         if profile.information is not None:
             with suppress(NotEstimable):
                 by_scores = np.diag(opg_covariance(profile))
-                wild = by_scores > FRAGILE_RATIO**2 * np.diag(oim_covariance(profile))
+                wild = by_scores > SPARSE_RATIO**2 * np.diag(oim_covariance(profile))
                 names += [c.full_name for c, flag in zip(event.design.free, wild, strict=True) if flag]
     advice = "OPG errors come out far too large and robust ones far too small. Use vce(oim), or merge groups."
-    return [f"{FRAGILE} {listed(names)}: {advice}"] if names else []
+    return f"Too few subjects bear on {listed(names)}: {advice}" if names else ""
 
 
-def _step(event: EventFit, size: float | None, request: VarianceRequest) -> FixedStep | None:
+def _step(event: EventFit, size: float | None, steps: ProfileSteps) -> FixedStep | None:
     if size is None:
         return None
     main = event.design.main.free
     indicators = tuple(j for j, c in enumerate(main) if all(part.level is not None for part in c.parts))
-    return FixedStep(size, indicators, request.iterations, request.tolerance)
+    return FixedStep(size, indicators, steps.iterations, steps.tolerance)

@@ -99,6 +99,15 @@ class Records:
         parts = (self.rows[which], self.entry[which], self.exit[which], self.failed[which])
         return Records(self.settings, *parts, subjects, weights)
 
+    def counts(self) -> dict[str, float]:
+        """The stored results of a model of these records."""
+        return {
+            "N": self.observation_count,
+            "N_sub": self.subject_count,
+            "N_fail": self.failure_count,
+            "risk": self.time_at_risk,
+        }
+
     def facts(self) -> tuple[tuple[str, Cell], ...]:
         """The counts that head a fit."""
         return (
@@ -109,9 +118,17 @@ class Records:
         )
 
 
-def st_records(data: Dataset, chosen: Mask | None = None, variables: Iterable[str] = ()) -> Records:
-    """The chosen rows that stset kept and that have all of `variables`. An error if there are none."""
-    settings = settings_of(data)
+def st_records(
+    data: Dataset,
+    chosen: Mask | None = None,
+    variables: Iterable[str] = (),
+    settings: StSettings | None = None,
+) -> Records:
+    """The chosen rows that stset kept and that have all of `variables`. An error if there are none.
+
+    A refit gives the `settings` of its first fit, whatever has been declared since.
+    """
+    settings = settings or settings_of(data)
     for name in filter(None, (settings.id, settings.weight)):
         if name not in data:
             raise UserError(

@@ -8,18 +8,16 @@ from engine.errors import Code, UserError
 from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
 from engine.inference.capabilities import LinearPredictor
 from engine.inference.coefficient_table import coefficient_table
-from engine.inference.estimates import Estimates, standard_errors
+from engine.inference.estimates import standard_errors
 from engine.inference.wald import wald_test
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import Command
-from engine.language.syntax import compose_command, split_command
 from engine.output.result import Note, Result
 from engine.output.table import Heading, Row, Table
 from engine.postestimation.joint_test import TEST_HEADINGS
 from engine.postestimation.linear import refuse_infinite
-from engine.postestimation.link_test import HAT, SQUARE, link_texts, with_predictions
-from engine.runtime.registry import find_command
+from engine.postestimation.link_test import HAT, SQUARE, link_model
 from engine.session import Session
 
 _FROM_THE_FIT = (
@@ -63,7 +61,7 @@ has its own two coefficients. The data and the current model are left unchanged.
 
 
 def run(session: Session, call: Call) -> Result:
-    refit = _refit(session, call)
+    refit = link_model(session.estimates, session.data, call.rows, session.monitor)
     main = {c.equation for outcome in refit.model.outcomes() for c in outcome.designs[0].coefficients}
     shown = [i for i, c in enumerate(refit.coefficients) if c.name in (HAT, SQUARE) and c.equation in main]
     squares = [i for i in shown if refit.coefficients[i].name == SQUARE and refit.coefficients[i].is_free]
@@ -89,23 +87,3 @@ def run(session: Session, call: Call) -> Result:
         Table("Link test", (Heading("Hypothesis"), *TEST_HEADINGS), (row,)),
         returned={"t": z, "df": math.nan, "chi2": test.chi2, "p": test.p, "table": numbers},
     )
-
-
-def _refit(session: Session, call: Call) -> Estimates:
-    estimates, before = session.estimates, session.state
-    equations = {c.equation for outcome in estimates.model.outcomes() for c in outcome.designs[0].free}
-    predicting = np.array([c.equation in equations and bool(c.parts) for c in estimates.coefficients], float)
-    if not predicting.any():
-        raise UserError("The model has no covariates, so there is no prediction to test.", Code.NOT_ESTIMABLE)
-    refuse_infinite(estimates, predicting)
-    command, text = find_command(str(estimates.e("cmdline")))
-    line = compose_command(command.spec, link_texts(estimates, split_command(command.spec, text)))
-    session.data = with_predictions(estimates, session.data)
-    with session.quietly():
-        session.execute(line, within=estimates.sample.mask(session.data) & call.rows)
-    refit, session.state = session.estimates, before
-    if len({(fit.stored.get("wtype"), fit.model.weight_variable()) for fit in (refit, estimates)}) > 1:
-        raise UserError(
-            "The weights of stset have changed since the fit. Fit the model again.", Code.BAD_DATA
-        )
-    return refit

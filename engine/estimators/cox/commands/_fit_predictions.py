@@ -23,12 +23,6 @@ PREDICTION_OPTIONS = tuple(
 )
 
 
-def line_of_fit(call: Call) -> str:
-    """The command line without these options, so that a refit does not make their variables again."""
-    asked = dict.fromkeys(filter(call.given, _SHORTS), "")
-    return call.rewritten(**asked) if asked else call.line
-
-
 def add_predictions_asked(session: Session, call: Call) -> list[Note]:
     notes: list[Note] = []
     for name in filter(call.given, _SHORTS):

@@ -1,6 +1,4 @@
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 from engine.commands.shared.menus import REGRESSION_MODELS
 from engine.commands.shared.model_options import MODEL, STRATA, TEXP, TVC
@@ -13,33 +11,30 @@ from engine.estimation.display_options import (
     LEVEL,
     NOHEADER,
     NOHR,
+    REPLAY_OPTIONS,
     REPORTING,
-    table_style,
 )
-from engine.estimation.iteration_log import IterationLog
+from engine.estimation.runner import Runner
 from engine.estimation.starting_values import starting_values
-from engine.estimators.cox.commands._fit_predictions import (
-    PREDICTION_OPTIONS,
-    add_predictions_asked,
-    line_of_fit,
-)
-from engine.estimators.cox.estimation import TIES, Request, estimate
+from engine.estimation.variance import variance_request
+from engine.estimators.cox.commands._fit_predictions import PREDICTION_OPTIONS, add_predictions_asked
+from engine.estimators.cox.estimator import CoxEstimator
 from engine.estimators.cox.model import CoxModel, cox_model
-from engine.estimators.cox.report import report, with_header
-from engine.estimators.cox.solver import Settings
-from engine.inference.cautions import keeping_warnings
+from engine.estimators.cox.request import TIES, CoxRequest
+from engine.inference.estimates import Estimates
+from engine.inference.request import Convergence
 from engine.language.call import Call
 from engine.language.fields import Choice, Flag, Number, OneOf, Raw, When
 from engine.language.model_fields import vce_option
 from engine.language.spec import Command
 from engine.language.variable_fields import Terms, Variable
-from engine.output.result import Note, Result
+from engine.output.result import Note
 from engine.session import Session
 from engine.times.st.records import settings_note
+from engine.times.st.settings import settings_of
 
 _MORE, _MAXIMIZATION = "Options", "Maximization"
 _HR = Flag("hr", "Report hazard ratios, as is done anyway", excludes=("nohr",), hidden=True)
-_REPORT_OPTIONS = (LEVEL, NOHR, _HR, NOHEADER, NOSHOW, *DISPLAY_OPTIONS, COEFLEGEND)
 
 SPEC = Command(
     "stcox",
@@ -92,7 +87,13 @@ SPEC = Command(
         ),
         Flag("robust", "The same as vce(robust)", short="r", excludes=("vce",), hidden=True),
         Variable("cluster", "The same as vce(cluster)", short="cl", excludes=("vce",), hidden=True),
-        *_REPORT_OPTIONS,
+        LEVEL,
+        NOHR,
+        _HR,
+        NOHEADER,
+        NOSHOW,
+        *DISPLAY_OPTIONS,
+        COEFLEGEND,
         Flag("nolog", "Hide the iteration log", tab=REPORTING),
         Flag("log", "Show the iteration log", excludes=("nolog",), hidden=True),
         Number("iterate", "Most iterations", default=300, whole=True, minimum=0, tab=_MAXIMIZATION),
@@ -161,52 +162,35 @@ again, and `stcox, estimate` fits the model with no covariates.
 )
 
 
-def run(session: Session, call: Call) -> Result:
-    if call.is_replay and not (call["estimate"] or call["tvc"]):
-        return _replay(session, call)
-    log = IterationLog(session, every=0 if call["nolog"] else 1)
-    estimates, notes = estimate(session.data, _request(session, call), log)
-    session.estimates = with_header(keeping_warnings(estimates, notes))
-    return _shown(session, call, [*notes, *add_predictions_asked(session, call)])
+class Stcox(Runner):
+    replay_options = REPLAY_OPTIONS | {"hr", "noshow"}
+    output_options = tuple(field.name for field in PREDICTION_OPTIONS)
 
-
-def _replay(session: Session, call: Call) -> Result:
-    reporting = {field.name for field in _REPORT_OPTIONS}
-    last = session.state.estimates
-    if last is None or last.command != "stcox" or call.texts.keys() - reporting:
-        raise UserError(
-            "Name the covariates. For a model with none, add the option estimate.",
-            Code.NO_ESTIMATES,
-            field="covariates",
+    def request(self, session: Session, call: Call) -> CoxRequest:
+        if call.is_replay and not (call["estimate"] or call["tvc"]):
+            message = "Name the covariates. For a model with none, add the option estimate."
+            raise UserError(message, Code.NO_ESTIMATES, field="covariates")
+        st = settings_of(session.data)
+        gradient = None if call["nonrtolerance"] else call["nrtolerance"]
+        return CoxRequest(
+            covariates=call["covariates"],
+            timed=call["tvc"],
+            variance=variance_request(call, st.weight_kind),
+            start=starting_values(call["from"], session.state.named_values),
+            convergence=Convergence(call["iterate"], call["tolerance"], call["ltolerance"], gradient),
+            st=st,
+            time_function=TimeFunction.of(str(call.texts.get("texp", TIME)), call.scope),
+            strata=call["strata"],
+            offset=call["offset"] or "",
+            shared=call["shared"] or "",
+            ties=call["ties"],
         )
-    return _shown(session, call, [])
+
+    def after_fit(self, session: Session, call: Call) -> list[Note]:
+        return add_predictions_asked(session, call)
+
+    def before_showing(self, session: Session, call: Call, estimates: Estimates) -> list[Note | None]:
+        return [settings_note(cox_model(estimates).settings, call["noshow"])]
 
 
-def _request(session: Session, call: Call) -> Request:
-    cluster = call["vce"]["cluster"] or call["cluster"] or ""
-    kind = call["vce"]["kind"] if call.given("vce") else "robust" * call["robust"]
-    gradient = None if call["nonrtolerance"] else call["nrtolerance"]
-    initial = partial(starting_values, call["from"], matrices=session.state.named_values)
-    return Request(
-        call.rows,
-        call["covariates"],
-        line_of_fit(call),
-        tvc=call["tvc"],
-        time_function=TimeFunction.of(str(call.texts.get("texp", TIME)), call.scope),
-        strata=call["strata"],
-        offset=call["offset"] or "",
-        shared=call["shared"] or "",
-        ties=call["ties"],
-        vce="cluster" if cluster else kind,
-        cluster=cluster,
-        adjust=not call["noadjust"],
-        settings=Settings(call["iterate"], call["tolerance"], call["ltolerance"], gradient),
-        initial=initial if call["from"] else None,
-    )
-
-
-def _shown(session: Session, call: Call, notes: Sequence[Note]) -> Result:
-    estimates, style = session.estimates, table_style(call, session)
-    blocks, table = report(estimates, style, ratios=not call["nohr"], header=not call["noheader"])
-    shown = settings_note(cox_model(estimates).settings, call["noshow"])
-    return Result(shown, *notes, *blocks, returned={"table": table, "level": style.level})
+run = Stcox(CoxEstimator())

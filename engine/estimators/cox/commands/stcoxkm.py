@@ -5,8 +5,8 @@ from engine.commands.shared.st_options import GBSG, NOSHOW, PLOT_STYLES
 from engine.curves.tails import tail_legend
 from engine.curves.time_axis import timed
 from engine.errors import UserError
-from engine.estimators.cox.estimation import TIES, UNWEIGHTED_TIES
 from engine.estimators.cox.group_curves import StGroups
+from engine.estimators.cox.request import TIES, UNWEIGHTED_TIES
 from engine.inference.capabilities import LinearPredictor
 from engine.inference.cautions import with_cautions
 from engine.language.call import Call

@@ -8,7 +8,7 @@ from engine.commands.shared.menus import PREDICTIONS
 from engine.data.matrix import Matrix, StoredValue
 from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
 from engine.estimators.flexible.commands._options import EXAMPLE_FIT
-from engine.estimators.flexible.report import form_of
+from engine.estimators.flexible.model import form_of
 from engine.estimators.flexible.subjects import Subjects
 from engine.inference.coefficient_table import coefficient_table
 from engine.language.binding import blaming

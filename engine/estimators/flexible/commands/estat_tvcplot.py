@@ -7,9 +7,9 @@ from engine.curves.drawing import TIME_AXIS
 from engine.curves.time_axis import model_time_title, timed
 from engine.estimation.display_options import LEVEL, level_of
 from engine.estimators.flexible.commands._options import EXAMPLE_DATA
-from engine.estimators.flexible.model import FlexibleModel
+from engine.estimators.flexible.model import FlexibleModel, form_of
 from engine.estimators.flexible.prediction import coefficients_of, time_varying_coefficient
-from engine.estimators.flexible.report import SCALES, form_of
+from engine.estimators.flexible.report import SCALES
 from engine.estimators.flexible.subjects import Subjects
 from engine.inference.estimates import Estimates
 from engine.inference.wald import critical_value

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,26 +13,29 @@ from engine.estimation.display_options import (
     LEVEL,
     NOHEADER,
     NOHR,
+    REPLAY_OPTIONS,
     REPORTING,
-    table_style,
 )
-from engine.estimation.iteration_log import IterationLog
+from engine.estimation.runner import Runner
+from engine.estimation.variance import variance_request
 from engine.estimators.flexible.commands import _options as options
 from engine.estimators.flexible.commands._options import MODEL, MORE
-from engine.estimators.flexible.estimation import Request, estimate
+from engine.estimators.flexible.estimator import FlexibleEstimator
 from engine.estimators.flexible.knots import KnotRule
-from engine.estimators.flexible.model import FlexibleModel
-from engine.estimators.flexible.report import form_of, report, with_header
+from engine.estimators.flexible.model import FlexibleModel, form_of
+from engine.estimators.flexible.request import FlexibleRequest
 from engine.estimators.flexible.solver.fitting import NEWTON
-from engine.inference.cautions import keeping_warnings
+from engine.inference.estimates import Estimates
+from engine.inference.request import Convergence
 from engine.language.binding import Nested
 from engine.language.call import Call
 from engine.language.fields import Flag, Number, When, Word
 from engine.language.model_fields import vce_option
 from engine.language.spec import Command
 from engine.language.variable_fields import Variable, Variables
-from engine.output.result import Note, Result
+from engine.output.result import Note
 from engine.session import Session
+from engine.times.timing import Timing
 
 BASIS_LABEL = "stpm spline basis"
 COMPLEXITY = ("df", "stpmdf", "knots", "spline")
@@ -178,74 +182,83 @@ added to the data as `_rcs#` and `_d_rcs#`. The log likelihood is that of log ti
 )
 
 
-def run(session: Session, call: Call) -> Result:
-    notes: list[Note] = []
-    showing_only = call.is_replay and call.texts.keys() <= {field.name for field in SHOWING}
-    if not (showing_only and session.state.estimates and session.estimates.command == SPEC.name):
-        request, notes = _request(session, call)
-        log = IterationLog(session, 0 if call["nolog"] else 1)
-        estimates, more = estimate(session.data, request, log, session.random)
-        session.estimates = with_header(keeping_warnings(estimates, more))
-        notes += more
-        _add_basis(session, everywhere=call["all"])
-    estimates, style = session.estimates, table_style(call, session)
-    if call["eform"] and not estimates.ratio:
-        notes.append(
-            Note("Coefficients are shown: on this scale exp(b) is neither a hazard nor an odds ratio.")
-        )
-    ratios = call["eform"] and bool(estimates.ratio)
-    blocks, table = report(estimates, style, ratios=ratios, header=not call["noheader"])
-    return Result(*notes, *blocks, returned={"table": table, "level": style.level})
+class Stpm(Runner):
+    replay_options = REPLAY_OPTIONS | {"eform"}
 
-
-def _request(session: Session, call: Call) -> tuple[Request, list[Note]]:
-    given = [name for name in COMPLEXITY if call.given(name)]
-    if len(given) != 1:
-        problem = (
-            f"{given[0]}() and {given[1]}() exclude each other" if given else "Say how flexible the spline is"
-        )
-        raise UserError(f"{problem}: give one of df() and knots().", field="df")
-    scale, theta, notes = _scale(session, call)
-    maximisation = call["mlmaxopts"]
-    if maximisation and (needless := [field.name for field in NEEDLESS if maximisation.given(field.name)]):
-        notes.append(Note(f"{listed(needless)} not needed: the fit always runs to the maximum, with care."))
-    if call["q"]:
-        if not call["spline"] or not isinstance(session.state.named_values.get(call["q"]), Matrix):
+    def request(self, session: Session, call: Call) -> FlexibleRequest:
+        given = [name for name in COMPLEXITY if call.given(name)]
+        if len(given) != 1:
+            problem = (
+                f"{given[0]}() and {given[1]}() exclude each other"
+                if given
+                else "Say how flexible the spline is"
+            )
+            raise UserError(f"{problem}: give one of df() and knots().", field="df")
+        scale, theta = _scale(session, call)
+        if call["q"] and not (
+            call["spline"] and isinstance(session.state.named_values.get(call["q"]), Matrix)
+        ):
             raise UserError("q() goes with spline(), and names a matrix: matrix q = e(Q).", Code.NOT_FOUND)
-        notes.append(Note("q() not needed: the two variables of spline() hold all of the baseline."))
-    df = call["df"] or call["stpmdf"]
-    request = Request(
-        call.rows,
-        call["covariates"],
-        scale,
-        KnotRule.of_df(df) if df else call["knots"],
-        line=call.line,
-        varying_terms=call["stratify"],
-        theta=theta,
-        interval=call["interval"],
-        left=call["left"] or "",
-        given_spline=call["spline"],
-        offset=call["offset"] or "",
-        constant=not call["noconstant"],
-        orthogonal=not call["noorthog"],
-        robust=call["robust"] or call["vce"]["kind"] == "robust",
-        cluster=call["cluster"] or call["vce"]["cluster"] or "",
-        plan=call["technique"],
-    )
-    if maximisation and maximisation.given("iterate"):
-        request = replace(request, iterations=maximisation["iterate"])
-    return request, notes
+        timing = (
+            Timing(call["interval"])
+            if call["interval"]
+            else Timing.declared(session.data, call["left"] or "")
+        )
+        variance, df, maximisation = variance_request(call), call["df"] or call["stpmdf"], call["mlmaxopts"]
+        if timing.weight_kind == "pweight" and not variance.is_robust:
+            variance = replace(variance, kind="robust")
+        is_limited = maximisation and maximisation.given("iterate")
+        return FlexibleRequest(
+            covariates=call["covariates"],
+            timed=call["stratify"],
+            variance=variance,
+            convergence=Convergence(maximisation["iterate"]) if is_limited else Convergence(),
+            timing=timing,
+            scale=scale,
+            knots=KnotRule.of_df(df) if df else call["knots"] and call["knots"].drawn(session.random),
+            theta=theta,
+            given_spline=call["spline"],
+            offset=call["offset"] or "",
+            constant=not call["noconstant"],
+            orthogonal=not call["noorthog"],
+            techniques=call["technique"],
+        )
+
+    def shows_ratios(self, call: Call, estimates: Estimates) -> bool:
+        return call["eform"] and bool(estimates.ratio)
+
+    def after_fit(self, session: Session, call: Call) -> list[Note]:
+        _add_basis(session, everywhere=call["all"])
+        return [Note(text) for text in _on_options(call, form_of(session.estimates).scale)]
+
+    def before_showing(self, session: Session, call: Call, estimates: Estimates) -> list[Note]:
+        text = "Coefficients are shown: on this scale exp(b) is neither a hazard nor an odds ratio."
+        return [Note(text)] if call["eform"] and not estimates.ratio else []
 
 
-def _scale(session: Session, call: Call) -> tuple[str, float | None, list[Note]]:
+run = Stpm(FlexibleEstimator())
+
+
+def _scale(session: Session, call: Call) -> tuple[str, float | None]:
+    """The scale and theta. With spline() they may be left to the last fit."""
     if call["scale"]:
-        return call["scale"], call["theta"], []
+        return call["scale"], call["theta"]
     last = session.state.estimates
     if not (call["spline"] and last and last.command == SPEC.name):
         raise UserError("Choose a scale: scale(hazard), scale(odds) or scale(normal).", field="scale")
     scale = form_of(last).scale
-    theta = last.number("theta") if scale == "odds" else 1.0
-    return scale, theta, [Note(f"The scale is that of the last fit: {scale}.")]
+    return scale, last.number("theta") if scale == "odds" else 1.0
+
+
+def _on_options(call: Call, scale: str) -> Iterator[str]:
+    """No option is ignored or assumed in silence."""
+    if not call["scale"]:
+        yield f"The scale is that of the last fit: {scale}."
+    maximisation = call["mlmaxopts"]
+    if maximisation and (needless := [field.name for field in NEEDLESS if maximisation.given(field.name)]):
+        yield f"{listed(needless)} not needed: the fit always runs to the maximum, with care."
+    if call["q"]:
+        yield "q() not needed: the two variables of spline() hold all of the baseline."
 
 
 def _add_basis(session: Session, *, everywhere: bool) -> None:

@@ -14,15 +14,13 @@ from engine.commands.shared.model_options import (
 )
 from engine.covariates.time_function import TIME, TimeFunction
 from engine.estimators.interval_cox.commands import _options as options
-from engine.estimators.interval_cox.commands._handling import fit, replay
+from engine.estimators.interval_cox.commands._runner import IntervalRunner
 from engine.estimators.interval_cox.model import IntervalModel
-from engine.estimators.interval_cox.preparation import EventRequest
+from engine.estimators.interval_cox.request import EventRequest
 from engine.language.call import Call
 from engine.language.fields import When
 from engine.language.spec import Command
 from engine.language.variable_fields import Terms
-from engine.output.result import Result
-from engine.session import Session
 
 VARIANCES = {
     "opg": "Outer product of gradients (OPG)",
@@ -92,12 +90,10 @@ last fit again, with other reporting options or another `vce()`.
 )
 
 
-def run(session: Session, call: Call) -> Result:
-    if call.is_replay:
-        return replay(session, call)
-    time_function = TimeFunction.of(str(call.texts.get("texp", TIME)), call.scope)
-    return fit(
-        session,
-        call,
-        [EventRequest(call.rows, call["covariates"], call["tvc"], time_function, call["strata"])],
-    )
+class Stintcox(IntervalRunner):
+    def events(self, call: Call) -> list[EventRequest]:
+        time_function = TimeFunction.of(str(call.texts.get("texp", TIME)), call.scope)
+        return [EventRequest(call["covariates"], call["tvc"], time_function, call["strata"])]
+
+
+run = Stintcox()

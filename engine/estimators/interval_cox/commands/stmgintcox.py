@@ -18,9 +18,9 @@ from engine.data.dataset import Dataset
 from engine.data.groups import group_by
 from engine.errors import Code, UserError
 from engine.estimators.interval_cox.commands import _options as options
-from engine.estimators.interval_cox.commands._handling import fit, replay
+from engine.estimators.interval_cox.commands._runner import IntervalRunner
 from engine.estimators.interval_cox.model import IntervalModel
-from engine.estimators.interval_cox.preparation import EventRequest, equation_name
+from engine.estimators.interval_cox.request import EventRequest, equation_name
 from engine.inference.fitted_model import Outcome
 from engine.inference.outcomes import outcome_named
 from engine.language.binding import Arguments, Nested, blaming
@@ -29,8 +29,6 @@ from engine.language.model_fields import EventTerms
 from engine.language.spec import Command
 from engine.language.terms import Term
 from engine.language.variable_fields import Variable
-from engine.output.result import Result
-from engine.session import Session
 
 MOST_EVENTS = 100
 OWN_OPTIONS = Nested("own", "Options of one event", options=[TVC, TEXP, STRATA]).within("stmgintcox")
@@ -87,24 +85,24 @@ its quoted label, or its place as in `#2`.
 )
 
 
-def run(session: Session, call: Call) -> Result:
-    if call.is_replay:
-        return replay(session, call)
-    data, variable = session.data, call["event"]
-    rows, note = complete_rows(data, call.rows, [variable])
-    outcomes = _events(data, variable, rows)
-    own: list[list[tuple[tuple[Term, ...], Arguments]]] = [[] for _ in outcomes]
-    with blaming("covariates"):
-        for group in call["covariates"].own:
-            for typed in group.events:
-                own[outcome_named(outcomes, typed)].append(
-                    (group.terms, OWN_OPTIONS.parse(group.options, data))
-                )
-    events = [_request(call, data, outcome, groups) for outcome, groups in zip(outcomes, own, strict=True)]
-    if call.given("texp") and not any(event.timed_terms for event in events):
-        raise UserError("texp() can be used only with tvc().", field="texp")
-    result = fit(session, call, events)
-    return Result(note, *result.blocks, returned=result.returned)
+class Stmgintcox(IntervalRunner):
+    def events(self, call: Call) -> list[EventRequest]:
+        data, variable = call.scope.data, call["event"]
+        outcomes = _events(data, variable, complete_rows(data, call.rows, [variable])[0])
+        own: list[list[tuple[tuple[Term, ...], Arguments]]] = [[] for _ in outcomes]
+        with blaming("covariates"):
+            for group in call["covariates"].own:
+                for typed in group.events:
+                    own[outcome_named(outcomes, typed)].append(
+                        (group.terms, OWN_OPTIONS.parse(group.options, data))
+                    )
+        events = [_request(call, outcome, groups) for outcome, groups in zip(outcomes, own, strict=True)]
+        if call.given("texp") and not any(event.timed_terms for event in events):
+            raise UserError("texp() can be used only with tvc().", field="texp")
+        return events
+
+
+run = Stmgintcox()
 
 
 def _events(data: Dataset, variable: str, rows: Ints) -> list[Outcome]:
@@ -122,19 +120,15 @@ def _events(data: Dataset, variable: str, rows: Ints) -> list[Outcome]:
     return [Outcome((), label, value) for label, value in zip(labels, values, strict=True)]
 
 
-def _request(
-    call: Call, data: Dataset, outcome: Outcome, groups: list[tuple[tuple[Term, ...], Arguments]]
-) -> EventRequest:
+def _request(call: Call, outcome: Outcome, groups: list[tuple[tuple[Term, ...], Arguments]]) -> EventRequest:
     given = [own for _, own in groups]
     functions = {str(own.texts["texp"]) for own in given if own.given("texp")}
     request = EventRequest(
-        call.rows & (data[call["event"]].values == outcome.value),
         call["covariates"].common + tuple(term for terms, _ in groups for term in terms),
         tuple(term for own in (call, *given) for term in own["tvc"]),
         strata=tuple(dict.fromkeys(name for own in (call, *given) for name in own["strata"])),
         label=outcome.label,
         value=outcome.value,
-        event_variable=call["event"],
     )
     if len(functions) > 1 or (functions and not request.timed_terms):
         raise UserError(

@@ -3,14 +3,12 @@
 A coefficient whose scores are all zero (unidentified or infinite) gets a zero row and column.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from engine.base.arrays import Floats, Ints
+from engine.base.arrays import Floats
 from engine.base.monitor import NotEstimable
 from engine.numerics.npmle.results import Profile
-from engine.numerics.wide import cross_products, product, summed
+from engine.numerics.wide import cross_products
 
 SINGULAR = 1e-11
 
@@ -22,22 +20,6 @@ def opg_covariance(profile: Profile) -> Floats:
 def oim_covariance(profile: Profile) -> Floats:
     assert profile.information is not None
     return _inverse(profile.information, "information matrix")
-
-
-def sandwich_covariance(profiles: Sequence[Profile], clusters: Sequence[Ints] | None = None) -> Floats:
-    """The joint robust covariance of one or more fits, with no small-sample multiplier.
-
-    clusters[e] gives the cluster code, from 0, of each subject of fit e. Without it, row i of every fit is
-    cluster i.
-    """
-    if clusters is None:
-        clusters = [np.arange(len(profile.scores)) for profile in profiles]
-    count = max(int(codes.max()) for codes in clusters) + 1
-    sums = [
-        summed(product(profile.scores, oim_covariance(profile)), codes, count)
-        for profile, codes in zip(profiles, clusters, strict=True)
-    ]
-    return cross_products(np.hstack(sums))
 
 
 def _inverse(matrix: Floats, name: str) -> Floats:

@@ -8,7 +8,7 @@ import pytest
 from engine.base.monitor import NotEstimable
 from engine.estimators.interval_cox.solver.derivatives import profile
 from engine.estimators.interval_cox.solver.prediction import cumulative_hazard, hazard_jump
-from engine.estimators.interval_cox.solver.variance import sandwich_covariance
+from engine.estimators.interval_cox.solver.variance import oim_covariance
 from engine.numerics.npmle import (
     Covariates,
     FixedStep,
@@ -18,6 +18,7 @@ from engine.numerics.npmle import (
     relative_risks,
     visit_covariates,
 )
+from engine.numerics.sandwich import sandwich
 from tests.engine.estimators.interval_cox.solver.dense import Dense
 from tests.engine.estimators.interval_cox.solver.samples import KINDS, Recorder, plain, sample
 
@@ -136,7 +137,8 @@ def test_the_joint_sandwich_pairs_clusters_across_fits():
     for e, (one, codes) in enumerate(zip(profiles, clusters, strict=True)):
         for score, code in zip(one.scores, codes, strict=True):
             influence[code, 2 * e : 2 * e + 2] += np.linalg.solve(one.information, score)
-    assert sandwich_covariance(profiles, clusters) == pytest.approx(influence.T @ influence)
+    found = sandwich([one.scores @ oim_covariance(one) for one in profiles], clusters)
+    assert found.matrix == pytest.approx(influence.T @ influence)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -5,8 +5,9 @@ import pytest
 from numpy import inf, log, nan
 
 from engine.estimators.interval_cox.solver.derivatives import profile
-from engine.estimators.interval_cox.solver.variance import oim_covariance, opg_covariance, sandwich_covariance
+from engine.estimators.interval_cox.solver.variance import oim_covariance, opg_covariance
 from engine.numerics.npmle import Covariates, Settings, fit
+from engine.numerics.sandwich import sandwich
 from tests.engine.estimators.interval_cox.solver.samples import from_visits, plain
 
 # One examination at time 1: 1 of 4 positive at x = 0, and 3 of 5 at x = 1.
@@ -15,13 +16,17 @@ ONE_VISIT = plain(
 )
 
 
+def robust_covariance(derivatives):
+    return sandwich([derivatives.scores @ oim_covariance(derivatives)]).matrix
+
+
 def test_one_visit_is_complementary_log_log_regression():
     found = fit(ONE_VISIT)
     assert found.coefficients == pytest.approx([log(log(2 / 5) / log(3 / 4))], abs=1e-9)
     assert found.log_likelihood == pytest.approx(log(1 / 4 * (3 / 4) ** 3 * (3 / 5) ** 3 * (2 / 5) ** 2))
     variance = sum(p / (n * (1 - p) * log(1 - p) ** 2) for p, n in ((1 / 4, 4), (3 / 5, 5)))
     derivatives = profile(ONE_VISIT, found)
-    for covariance in (opg_covariance, oim_covariance, lambda one: sandwich_covariance([one])):
+    for covariance in (opg_covariance, oim_covariance, robust_covariance):
         assert covariance(derivatives)[0, 0] == pytest.approx(variance)
 
 
@@ -65,7 +70,7 @@ def test_exact_and_right_censored_times_give_breslows_fit():
     derivatives = profile(problem, found)
     assert found.coefficients[0] == pytest.approx(0.3874076893, abs=1e-8)
     assert oim_covariance(derivatives)[0, 0] == pytest.approx(0.1490078531, abs=1e-8)
-    assert sandwich_covariance([derivatives])[0, 0] == pytest.approx(0.1049966748, abs=1e-8)
+    assert robust_covariance(derivatives)[0, 0] == pytest.approx(0.1049966748, abs=1e-8)
 
 
 def test_em_starts_from_equal_jumps():

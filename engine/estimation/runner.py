@@ -69,9 +69,7 @@ class Runner(ABC):
         problem = self.estimator.prepare(session.data, call.rows, self.request(session, call), log.monitor)
         study = self.estimator.review(problem)
         estimates, notes = fit_problem(self.estimator, call.spec.name, problem, log)
-        outputs = dict.fromkeys(filter(call.given, self.output_options), "")
-        line = call.rewritten(**outputs) if outputs else call.line
-        estimates = replace(estimates, stored={**estimates.stored, "cmdline": line})
+        estimates = replace(estimates, stored={**estimates.stored, "cmdline": call.line})
         return keeping_warnings(estimates, [*study, *notes]), [*study, *notes]
 
     def _rerun(self, remedy: Remedy) -> Remedy:

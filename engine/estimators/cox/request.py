@@ -1,6 +1,8 @@
 """What can be asked of a Cox model, and the choices that exclude each other."""
 
 import re
+from collections.abc import Sequence
+from typing import Self
 from dataclasses import dataclass, field, replace
 
 from engine.covariates.time_function import TimeFunction
@@ -8,7 +10,7 @@ from engine.errors import UserError
 from engine.estimation.format_1 import recovered_terms, recovered_variance
 from engine.estimators.cox.model import cox_model
 from engine.inference.estimates import Estimates
-from engine.inference.request import Request
+from engine.inference.request import Convergence, OutcomeTerms, Request
 from engine.language.scanning import masked
 from engine.language.terms import variables_of
 from engine.times.st.settings import StSettings
@@ -30,6 +32,11 @@ class CoxRequest(Request):
     def variables(self) -> tuple[str, ...]:
         others = filter(None, (*self.strata, self.offset, self.shared, self.variance.cluster))
         return tuple(dict.fromkeys((*variables_of(self.covariates + self.timed), *others)))
+
+    def with_terms(self, terms: Sequence[OutcomeTerms]) -> Self:
+        """A low iterate() goes with from(), to judge given coefficients. Other covariates need a real fit."""
+        iterations = max(self.convergence.iterations, Convergence.iterations)
+        return replace(super().with_terms(terms), convergence=replace(self.convergence, iterations=iterations))
 
     def check(self) -> None:
         ties, weights, robust = self.ties, self.st.weight_kind, self.variance.is_robust

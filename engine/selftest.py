@@ -77,9 +77,18 @@ def run_check(check: Check, session: Session) -> list[Outcome]:
     outcomes = []
     for reference in check.references:
         got, problem = (float("nan"), fit_error) if fit_error else _read(session, reference.expression)
-        fit = (check.model, check.example, check.commands[-1], check.source)
         outcomes.append(
-            Outcome(*fit, reference.expression, reference.expected, reference.tolerance, got, problem)
+            Outcome(
+                model=check.model,
+                example=check.example,
+                command=check.commands[-1],
+                source=check.source,
+                expression=reference.expression,
+                expected=reference.expected,
+                tolerance=reference.tolerance,
+                got=got,
+                error=problem,
+            )
         )
     return outcomes
 

@@ -39,7 +39,7 @@ def require(estimates: Estimates, capability: type[Wanted]) -> Wanted:
 
 
 class LinearPredictor(Capability):
-    """It has outcomes, each with a main design."""
+    """A model that has outcomes, each with a main design."""
 
     gives = "Linear predictions"
     # Whether sampling and importance weights enter its numbers of subjects and events.
@@ -47,7 +47,7 @@ class LinearPredictor(Capability):
     varying_effect_advice: ClassVar[str] = ""  # Where to see an effect that is no constant ratio.
 
     def has_ratio(self, coefficient: Coefficient) -> bool:
-        """A constant has none. Nor has a term that also shapes the baseline: its effect varies with time."""
+        """Whether exp(b) is a constant ratio. That of a term which also shapes the baseline is not."""
         plain = self.plain_equations()
         designs = (design for outcome in self.outcomes() for design in outcome.designs)
         shaping = {_variables(c) for design in designs for c in design.free if c.equation in plain}
@@ -59,7 +59,7 @@ class Predictions(Capability):
     gives = "Predictions"
 
     def predict(self, estimates: Estimates, data: Dataset, options: Arguments) -> tuple[Prediction, ...]:
-        """`options` are those of this model's predict command; `options["statistic"]` names the statistic."""
+        """The statistic that `options["statistic"]` names. The options are those of the model's predict."""
         raise NotImplementedError
 
     def depends_only_on_coefficients(self, statistic: str) -> bool:
@@ -84,12 +84,12 @@ class SurvivalCurves(LinearPredictor):
     def curves(
         self, estimates: Estimates, data: Dataset, pattern: Pattern, outcome: int = 0
     ) -> tuple[HazardCurve, ...]:
-        """One for each stratum."""
+        """The curve of this covariate pattern in each stratum."""
         raise NotImplementedError
 
 
 class StepCurves(SurvivalCurves):
-    """Its baseline hazard is a step function that is no part of b, so the delta method cannot reach it."""
+    """A model whose baseline hazard is a step function outside b, which the delta method leaves out."""
 
     gives = "Step curves"
 
@@ -107,7 +107,7 @@ class TimeSpecificMeans(Capability):
 
 
 class CoxSnellResiduals(LinearPredictor):
-    """Martingale residuals follow from these."""
+    """A model with Cox-Snell residuals, from which martingale residuals follow."""
 
     gives = "Residuals"
 
@@ -119,7 +119,7 @@ class Resampling(Capability):
     gives = "Bootstrap bands and envelopes"
 
     def refitting(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> Refitting:
-        """For the bootstrap of step curves and for envelopes. Smooth curves use the delta method."""
+        """The refits behind envelopes and the bands of step curves. Smooth curves use the delta method."""
         raise NotImplementedError
 
 
@@ -131,7 +131,7 @@ class SubjectCounts(LinearPredictor):
 
 
 class SeveralEvents(Capability):
-    """It can hold several events a subject, and does if its row layout names an event variable."""
+    """A model that can hold several events a subject, and does if its row layout names an event variable."""
 
     gives = "Separate events"
 

@@ -6,19 +6,18 @@ from itertools import groupby
 from typing import Literal
 
 import numpy as np
-from scipy.special import ndtr
 
 from engine.base.arrays import Floats
 from engine.data.matrix import Matrix
 from engine.errors import listed
-from engine.inference.estimates import standard_errors
+from engine.inference.estimates import Estimates, standard_errors
 from engine.inference.outcomes import event_title
-from engine.inference.wald import critical_value
+from engine.inference.wald import Degrees, critical_values, p_values, statistic_name
 from engine.language.design import Coefficient
 from engine.output.table import ESTIMATE, P_VALUE, STATISTIC, Cell, Heading, Row, Table
 
 TABLE_ROWS = ("b", "se", "z", "pvalue", "ll", "ul", "df", "crit", "eform")
-_INSTEAD_OF_NUMBERS = {"omitted": "(omitted)", "empty": "(empty)", "infinite": "(not finite)"}
+INSTEAD_OF_NUMBERS = {"omitted": "(omitted)", "empty": "(empty)", "infinite": "(not finite)"}
 
 
 @dataclass(frozen=True)
@@ -43,29 +42,55 @@ class TableStyle:
         return (f"Tables have no blank or broken rows, so {listed(self.layout_asked)} is not needed.",)
 
 
+def inference_numbers(
+    b: Floats,
+    error: Floats,
+    *,
+    p: Floats,
+    critical: Floats,
+    as_ratio: bool | Sequence[bool],
+    degrees: Degrees,
+) -> Floats:
+    """The rows TABLE_ROWS, with a column for each estimate."""
+    ratio = np.asarray(as_ratio, bool)
+    with np.errstate(all="ignore"):
+        estimate, low, high = (
+            np.where(ratio, np.exp(value), value) for value in (b, b - critical * error, b + critical * error)
+        )
+        rows = [estimate, np.where(ratio, estimate * error, error), b / error, p, low, high]
+    values = np.array(np.broadcast_arrays(*rows, np.nan if degrees is None else degrees, critical, ratio))
+    return np.where(np.isinf(values), np.nan, values)
+
+
+def table_rows(degrees: Degrees) -> tuple[str, ...]:
+    """The row names of r(table)."""
+    return tuple(statistic_name(degrees) if name == "z" else name for name in TABLE_ROWS)
+
+
 def inference_matrix(
     coefficients: Sequence[Coefficient],
     b: Floats,
     variance: Floats,
     level: float,
     as_ratio: bool | Sequence[bool],
+    degrees: Degrees = None,
 ) -> Matrix:
-    """r(table): one column for each coefficient, with the rows TABLE_ROWS."""
-    ratio = np.broadcast_to(np.asarray(as_ratio, bool), len(b))
+    """r(table), with a column for each coefficient."""
     usable = np.array([coefficient.status == "estimated" for coefficient in coefficients], bool)
     b = np.where([coefficient.status == "infinite" for coefficient in coefficients], np.nan, b)
     error = np.where(usable, standard_errors(variance), np.nan)
-    critical = critical_value(level)
     with np.errstate(all="ignore"):
-        z = b / error
-        estimate, low, high = (
-            np.where(ratio, np.exp(b + k * error if k else b), b + k * error if k else b)
-            for k in (0, -critical, critical)
-        )
-        rows = [estimate, np.where(ratio, estimate * error, error), z, 2 * ndtr(-np.abs(z)), low, high]
-    values = np.array([*rows, np.full(len(b), np.nan), np.full(len(b), critical), ratio])
-    values[np.isinf(values)] = np.nan
-    return Matrix(values, TABLE_ROWS, tuple(coefficient.full_name for coefficient in coefficients))
+        p = p_values(b / error, degrees)
+    critical = critical_values(level, degrees)
+    values = inference_numbers(b, error, p=p, critical=critical, as_ratio=as_ratio, degrees=degrees)
+    return Matrix(values, table_rows(degrees), tuple(coefficient.full_name for coefficient in coefficients))
+
+
+def numbers_of_fit(estimates: Estimates, level: float, as_ratio: bool | Sequence[bool]) -> Floats:
+    """The rows TABLE_ROWS, with a column for each of the fit's coefficients."""
+    return inference_matrix(
+        estimates.coefficients, estimates.b, estimates.V, level, as_ratio, estimates.degrees_of_freedom
+    ).values
 
 
 def coefficient_table(
@@ -81,16 +106,19 @@ def coefficient_table(
     title: str = "",
     equation_titles: Mapping[str, str] | None = None,
     footnotes: Sequence[str] = (),
+    degrees: Degrees = None,
 ) -> tuple[Table, Matrix]:
     """The table and r(table). With `ratio` as its heading it shows exp(b), except in `plain_equations`."""
     as_ratio = [bool(ratio) and c.equation not in plain_equations for c in coefficients]
-    numbers = inference_matrix(coefficients, b, variance, style.level, as_ratio)
-    headings = _headings(style, ratio or estimate_heading, error_kind)
+    numbers = inference_matrix(coefficients, b, variance, style.level, as_ratio, degrees)
+    headings = (Heading(""), *number_headings(ratio or estimate_heading, style, degrees, error_kind))
+    if style.legend:
+        headings = (*headings[:2], Heading("In an expression"))
     rows: list[Row] = []
     several = len({coefficient.equation for coefficient in coefficients}) > 1
     members = zip(coefficients, numbers.values.T, strict=True)
     for equation, in_equation in groupby(members, key=lambda member: member[0].equation):
-        terms = groupby(in_equation, key=lambda member: _term_of(member[0]))
+        terms = groupby(in_equation, key=lambda member: term_of(member[0]))
         own = [row for _, in_term in terms for row in _term_rows(list(in_term), style, indent=int(several))]
         if several and own:
             rows.append(Row(((equation_titles or {}).get(equation, event_title(equation)),), style="section"))
@@ -98,19 +126,34 @@ def coefficient_table(
     return Table(title, headings, tuple(rows), (*footnotes, *style.layout_notes)), numbers
 
 
-def _term_of(coefficient: Coefficient) -> object:
+def term_of(coefficient: Coefficient) -> object:
+    """A key that is equal for the coefficients of one term."""
     return [(part.variable, part.level is None) for part in coefficient.parts] or coefficient.name
 
 
-def _headings(style: TableStyle, estimate: str, error_kind: str) -> tuple[Heading, ...]:
-    first = (Heading(""), Heading(estimate, style.estimate_format))
-    if style.legend:
-        return (*first, Heading("In an expression"))
-    tests = (Heading("z", style.statistic_format), Heading("P>|z|", style.p_format))
-    span = f"{style.level:g}% conf. interval"
-    limits = tuple(Heading(end, style.estimate_format, span) for end in ("Lower", "Upper"))
-    error = Heading(f"{error_kind} std. err." if error_kind else "Std. err.", style.estimate_format)
-    return (*first, error, *(tests if style.tests else ()), *(limits if style.intervals else ()))
+def number_headings(
+    estimate: str, style: TableStyle, degrees: Degrees, error_kind: str = ""
+) -> tuple[Heading, ...]:
+    """The headings over `number_cells`."""
+    name, span = statistic_name(degrees), f"{style.level:g}% conf. interval"
+    error = f"{error_kind} std. err." if error_kind else "Std. err."
+    headings = [Heading(estimate, style.estimate_format), Heading(error, style.estimate_format)]
+    if style.tests:
+        headings += [Heading(name, style.statistic_format), Heading(f"P>|{name}|", style.p_format)]
+    if style.intervals:
+        headings += [Heading(end, style.estimate_format, span) for end in ("Lower", "Upper")]
+    return tuple(headings)
+
+
+def number_cells(numbers: Sequence[float], style: TableStyle) -> tuple[Cell, ...]:
+    """Those of one estimate's numbers that the style shows."""
+    estimate, error, statistic, p, low, high = numbers[:6]
+    return (
+        estimate,
+        error,
+        *((statistic, p) if style.tests else ()),
+        *((low, high) if style.intervals else ()),
+    )
 
 
 def _term_rows(members: list[tuple[Coefficient, Floats]], style: TableStyle, indent: int) -> Iterator[Row]:
@@ -140,10 +183,9 @@ def _is_shown(coefficient: Coefficient, style: TableStyle) -> bool:
 
 
 def _cells(coefficient: Coefficient, numbers: list[float], style: TableStyle) -> tuple[Cell, ...]:
-    estimate, error, z, p, low, high = numbers[:6]
-    shown: Cell = _INSTEAD_OF_NUMBERS.get(coefficient.status, estimate)
+    shown: Cell = INSTEAD_OF_NUMBERS.get(coefficient.status, numbers[0])
     if style.legend:
         return shown, f"_b[{coefficient.full_name}]"
     if coefficient.status != "estimated":
         return (shown, "(reference)") if coefficient.status == "base" else (shown,)
-    return (estimate, error, *((z, p) if style.tests else ()), *((low, high) if style.intervals else ()))
+    return number_cells(numbers, style)

@@ -103,7 +103,7 @@ class Estimates:
         return np.flatnonzero(chosen)
 
     def equation_named(self, text: str) -> str:
-        """By name, as #2, or by a name that the model gives it, such as the value of an event."""
+        """The equation meant by its name, by #2, or by an alias such as the value of an event."""
         text = text.strip().strip('"')
         by_place = {f"#{i + 1}": name for i, name in enumerate(self.equations)}
         known = by_place | dict(self.model.equation_aliases()) | {name: name for name in self.equations}
@@ -137,7 +137,7 @@ class Estimates:
         return float(standard_errors(self.V)[position] if wants_error else self.b[position])
 
     def _key(self, name: str) -> list[tuple[str, str]]:
-        """The same for 1.a#c.x, x#1b.a and an abbreviation of either."""
+        """A key that is the same for 1.a#c.x, x#1b.a and an abbreviation of either."""
         key = []
         for piece in name.split("#"):
             operator, _, variable = piece.strip().rpartition(".")
@@ -153,7 +153,7 @@ def standard_errors(variance: Floats) -> Floats:
 
 
 def spread(coefficients: Sequence[Coefficient], b: Floats, variance: Floats) -> tuple[Floats, Floats]:
-    """From the free coefficients alone to all of them, with zeros for the others."""
+    """b and V from the free coefficients alone to all of them, with zeros for the others."""
     free = np.flatnonzero([coefficient.is_free for coefficient in coefficients])
     full_b, full_variance = np.zeros(len(coefficients)), np.zeros((len(coefficients),) * 2)
     full_b[free] = b

@@ -62,7 +62,7 @@ class Setting:
     choices: Mapping[str, float | str]
 
     def part_values(self, covariates: Covariates, otherwise: str = "asobserved") -> dict[Part, float]:
-        """A level's value is its share, from 0 to 1. Parts that stay as observed are absent."""
+        """The value of each part that is fixed. That of a level is its share, from 0 to 1."""
         values: dict[Part, float] = {}
         for name in covariates.names:
             choice = self.choices.get(name, otherwise)
@@ -108,7 +108,7 @@ def _refuse_unused(statistic: str) -> None:
 
 def _statistic(word: str, observed: bool) -> str:
     known = ["mean", "zero", "base", *_PERCENTS]
-    known += [f"o{name}" for name in ("mean", *_PERCENTS)] + ["asobserved"] * observed
+    known += [f"o{name}" for name in ("mean", *_PERCENTS)] + (["asobserved"] if observed else [])
     word = {"means": "mean", "omeans": "omean", "zeros": "zero", "med": "median"}.get(word, word)
     word = "asobserved" if len(word) >= 5 and "asobserved".startswith(word) else word
     if word not in known:
@@ -120,7 +120,7 @@ def _statistic(word: str, observed: bool) -> str:
 
 
 def _take_value(tokens: list[str]) -> str:
-    """Removes the equals sign and its value, which may be a range without parentheses: 40(10)70."""
+    """Remove the equals sign and its value, which may be a range without parentheses: 40(10)70."""
     ranged = len(tokens) > 3 and is_enclosed(tokens[2]) and re.match(r"\(\s*[-+.\d]", tokens[2])
     count = 4 if ranged else 2
     value = "".join(tokens[1:count])

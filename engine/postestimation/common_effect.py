@@ -23,7 +23,7 @@ class AverageEffects:
 
 
 def average_effects(estimates: Estimates, terms: Sequence[Term]) -> AverageEffects:
-    main = [c for outcome in estimates.model.outcomes() for c in outcome.designs[0].coefficients]
+    main = [c for outcome in estimates.model.outcomes() for c in outcome.main.coefficients]
     shared: dict[frozenset[object], list[Coefficient]] = {}
     for term in terms:
         matching = [c for c in main if belongs_to(c, term) and c.status != "base"]

@@ -16,6 +16,7 @@ from engine.inference.wald import ChiSquaredTest
 from engine.output.table import COUNT, Heading, Row, Table
 
 _ROUNDING = 1e-8
+CRITERIA = {"aic": "AIC", "bic": "BIC", "aicc": "AICc", "caic": "CAIC"}  # By the names that are typed.
 WEIGHTED_CRITERIA = (
     "With these weights AIC and BIC are only a rough guide: larger weights favour larger models."
 )
@@ -67,7 +68,7 @@ def criteria_table(
 
 
 def likelihood_key(estimates: Estimates) -> LikelihoodKey:
-    """Results that have no likelihood are of a kind of their own."""
+    """The fit's key. Results that have no likelihood are of a kind of their own."""
     model = estimates.model
     return model.likelihood_key() if isinstance(model, Likelihood) else LikelihoodKey(estimates.command)
 
@@ -110,8 +111,8 @@ def _fingerprints(estimates: Estimates, key: LikelihoodKey) -> dict[str, list[st
 
 
 def has_weighted_counts(estimates: Estimates) -> bool:
-    """Such weights are not numbers of subjects, and the log likelihood grows with their scale."""
-    return estimates.stored.get("wtype") in ("pweight", "iweight")
+    """Whether the weights are not numbers of subjects, so that the log likelihood grows with their scale."""
+    return likelihood_key(estimates).weight_kind in ("pweight", "iweight")
 
 
 def is_robust(estimates: Estimates) -> bool:
@@ -155,12 +156,14 @@ def nesting_doubt(smaller: Estimates, larger: Estimates) -> str:
         return f"The larger model lacks {listed(only_smaller)}. The test holds only if the models are nested."
     if not isinstance(larger.model, Likelihood) or type(smaller.model) is not type(larger.model):
         return "The models are of different families. The test holds only if they are nested."
+    if doubt := larger.model.nesting_doubt(smaller, larger):
+        return doubt
     if _time_functions(smaller) not in ([], _time_functions(larger)):
         return "The models have different functions of time. The test holds only if they are nested."
     offsets = {outcome.offset for fit in (smaller, larger) for outcome in fit.model.outcomes()}
     if len(offsets) > 1 and (unmatched := offsets - {"", *variables[1]}):
         return f"Only one model has the offset {min(unmatched)}. The test holds only if they are nested."
-    return larger.model.nesting_doubt(smaller, larger)
+    return ""
 
 
 def _time_functions(estimates: Estimates) -> list[str]:
@@ -178,7 +181,7 @@ class HausmanTest:
 def hausman_test(
     consistent: Estimates, efficient: Estimates, pairs: Sequence[tuple[int, int]]
 ) -> HausmanTest:
-    """`pairs` holds the positions in both models of each coefficient to compare."""
+    """Hausman's test of the coefficients whose positions in the two models are in `pairs`."""
     first, second = (list(positions) for positions in zip(*pairs, strict=True))
     difference = consistent.b[first] - efficient.b[second]
     variance = consistent.V[np.ix_(first, first)] - efficient.V[np.ix_(second, second)]

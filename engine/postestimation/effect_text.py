@@ -11,7 +11,7 @@ _FINEST_GAP = 6e-5
 def interval_text(
     estimate: float, low: float, high: float, *, is_ratio: bool, format: str | None = None
 ) -> tuple[str, str]:
-    """Such as 0.52 and 0.31–0.87. The second is empty if there is no interval."""
+    """The estimate and its interval as text, such as 0.52 and 0.31–0.87. The latter may be empty."""
     width = (high - low) / (1 if is_ratio else 10)  # A coefficient near zero needs another digit.
     null = float(is_ratio)
     if (gap := max(low - null, null - high)) > 0:
@@ -29,7 +29,7 @@ def interval_text(
 
 
 def short_format(number: float, width: float, is_ratio: bool) -> str:
-    """Two decimals, or as many as keep a narrow interval's ends apart and a ratio from reading as zero."""
+    """A format of two decimals, or as many as keep an interval's ends apart and a ratio above zero."""
     if abs(number) >= 1e5 or (is_ratio and number < 10.0 ** (1 - _MOST_DECIMALS)):
         return "%9.1e"
     sizes = [width, *([number] if is_ratio else [])]

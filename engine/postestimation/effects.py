@@ -7,10 +7,11 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.data.matrix import Matrix, StoredValue
-from engine.inference.coefficient_table import TABLE_ROWS, TableStyle
+from engine.errors import counted
+from engine.inference.coefficient_table import TableStyle, inference_numbers, number_cells, table_rows
 from engine.inference.estimates import Estimates
-from engine.inference.wald import rank_of
-from engine.output.table import Cell, Heading
+from engine.inference.wald import degrees_for, rank_of
+from engine.output.table import Cell
 from engine.postestimation.estimability import NOT_ESTIMABLE, NOT_FINITE
 from engine.postestimation.multiplicity import Family
 
@@ -44,7 +45,7 @@ class Adjustment:
     across_terms: bool = False
 
     def families(self, estimates: Estimates, terms: Sequence[Sequence[Effect]]) -> list[Family]:
-        """One for each term."""
+        """The family of comparisons that each term is judged in."""
         if self.across_terms:
             return [self._family(estimates, [effect for term in terms for effect in term])] * len(terms)
         return [self._family(estimates, term) for term in terms]
@@ -52,7 +53,7 @@ class Adjustment:
     def footnotes(self, family: Family) -> tuple[str, ...]:
         if self.method == "noadjust":
             return ()
-        comparisons = f"{family.count} comparison{'s' * (family.count != 1)}"
+        comparisons = counted(family.count, "comparison")
         size = f"{family.rank} df" if self.method == "scheffe" else comparisons
         return (f"P-values and intervals are adjusted for {size} ({COMPARISON_METHODS[self.method]}).",)
 
@@ -77,12 +78,13 @@ def variance_of(estimates: Estimates, effects: Sequence[Effect]) -> Floats:
 
 
 def independent(estimates: Estimates, effects: Sequence[Effect]) -> list[Effect]:
-    """Those that the earlier ones do not imply."""
+    """The effects that the earlier ones do not imply."""
     scaled = gradients_of(estimates, effects) * np.sqrt(np.maximum(np.diag(estimates.V), 0))
     kept: list[int] = []
     for place in range(len(effects)):
         trial = scaled[[*kept, place]]
-        kept += [place] * (rank_of(trial @ trial.T) == len(trial))
+        if rank_of(trial @ trial.T) == len(trial):
+            kept.append(place)
     return [effects[place] for place in kept]
 
 
@@ -90,33 +92,20 @@ def numbers_of(
     estimates: Estimates, effects: Sequence[Effect], family: Family, level: float, *, as_ratio: bool = False
 ) -> Floats:
     """A row for each effect, with the columns TABLE_ROWS."""
-    gradients, critical = gradients_of(estimates, effects), family.critical_value(level)
+    gradients = gradients_of(estimates, effects)
     variance = np.einsum("ij,ij->i", gradients @ estimates.V, gradients)
-    b = _values(effects)
+    b, degrees = _values(effects), degrees_for(estimates, gradients)
     error = np.sqrt(np.where((variance > 0) & ~np.isnan(b), variance, np.nan))
     with np.errstate(all="ignore"):
-        z = b / error
-        estimate, low, high = (
-            np.exp(v) if as_ratio else v for v in (b, *(b + k * error for k in (-critical, critical)))
-        )
-        columns = [estimate, estimate * error if as_ratio else error, z, family.p_values(z**2), low, high]
-    numbers = np.column_stack([*columns, np.tile([np.nan, critical, as_ratio], (len(b), 1))])
-    return np.where(np.isinf(numbers), np.nan, numbers)
+        p = family.p_values((b / error) ** 2, degrees=degrees)
+    critical = family.critical_values(level, degrees)
+    return inference_numbers(b, error, p=p, critical=critical, as_ratio=as_ratio, degrees=degrees).T
 
 
-def number_headings(estimate: str, style: TableStyle) -> tuple[Heading, ...]:
-    span = f"{style.level:g}% conf. interval"
-    tests = (Heading("z", style.statistic_format), Heading("P>|z|", style.p_format))
-    limits = tuple(Heading(end, style.estimate_format, span) for end in ("Lower", "Upper"))
-    first = (Heading(estimate, style.estimate_format), Heading("Std. err.", style.estimate_format))
-    return (*first, *tests * style.tests, *limits * style.intervals)
-
-
-def number_cells(effect: Effect, numbers: Floats, style: TableStyle) -> tuple[Cell, ...]:
-    estimate, error, z, p, low, high = numbers[:6].tolist()
-    if effect.problem or np.isnan(error):
-        return (effect.problem,) if effect.problem else (estimate, "(fixed)")
-    return (estimate, error, *(z, p) * style.tests, *(low, high) * style.intervals)
+def effect_cells(effect: Effect, numbers: Floats, style: TableStyle) -> tuple[Cell, ...]:
+    if effect.problem:
+        return (effect.problem,)
+    return (float(numbers[0]), "(fixed)") if np.isnan(numbers[1]) else number_cells(numbers.tolist(), style)
 
 
 def reasons(effects: Iterable[Effect]) -> tuple[str, ...]:
@@ -136,7 +125,7 @@ def stored_effects(
         f"b{suffix}": Matrix.of(b, columns=names),
         f"V{suffix}": Matrix.of(variance, names, names),
         f"error{suffix}": Matrix.of(STATA_NOT_ESTIMABLE * lost, columns=names),
-        f"table{suffix}": Matrix.of(numbers.T, TABLE_ROWS, names),
+        f"table{suffix}": Matrix.of(numbers.T, table_rows(estimates.degrees_of_freedom), names),
         gradient_name: Matrix.of(gradients_of(estimates, effects), names, estimates.names),
     }
 

@@ -17,50 +17,54 @@ EXACT = 1e5  # Lengthens a direction that is known exactly, so that one row in a
 
 
 @dataclass(frozen=True, eq=False)
-class BlindSpots:
-    """A function of the coefficients can be estimated only if it does not drift along any direction."""
+class NonEstimableDirections:
+    """Directions in which b is undetermined. An estimable function has no projection on any of them."""
 
     design: Design  # With a column for every coefficient that is not a reference.
     directions: Floats  # A row for each of those, and a column for each direction.
     infinite: Mask  # The directions that are due to an infinite coefficient.
     constants: Floats | None = None  # For each row of the data, what its stratum's baseline makes up for.
 
-    def drift(self, matrix: Floats, rows: Ints) -> Floats:
-        """For rows of the data whose covariates have been changed to `matrix`."""
+    def projection(self, matrix: Floats, rows: Ints) -> Floats:
+        """The projections of rows of the data whose covariates have been changed to `matrix`."""
         return matrix @ self.directions - (0 if self.constants is None else self.constants[rows])
 
 
-def problem_of(drift: Floats, infinite: Mask) -> str:
+def problem_of(projection: Floats, infinite: Mask) -> str:
     """What to show in place of a number; empty if there is no objection."""
-    drifting = np.abs(drift) > TOLERANCE
-    return NOT_ESTIMABLE if (drifting & ~infinite).any() else NOT_FINITE if drifting.any() else ""
+    nonzero = np.abs(projection) > TOLERANCE
+    return NOT_ESTIMABLE if (nonzero & ~infinite).any() else NOT_FINITE if nonzero.any() else ""
 
 
-def blind_spots(estimates: Estimates, data: Dataset, outcome: int, design: Design) -> BlindSpots:
-    """The data are read only if a coefficient was omitted."""
+def non_estimable_directions(
+    estimates: Estimates, data: Dataset, outcome: int, design: Design
+) -> NonEstimableDirections:
+    """The directions of one design. The data are read only if a coefficient was omitted."""
     model = estimates.model
     members = [c for c in design.coefficients if c.status != "base"]
     whole = replace(design, coefficients=tuple(replace(c, status="estimated") for c in members))
     equations = model.equations_served(design)
-    endless = {c.name for c in estimates.coefficients if c.status == "infinite" and c.equation in equations}
-    blind = [j for j, c in enumerate(members) if not c.is_free or c.name in endless]
-    directions = EXACT * np.eye(len(members))[:, blind]
-    infinite = np.array([members[j].is_free for j in blind], bool)
-    omitted = [place for place, j in enumerate(blind) if members[j].status == "omitted"]
+    infinite_names = {
+        c.name for c in estimates.coefficients if c.status == "infinite" and c.equation in equations
+    }
+    unknown = [j for j, c in enumerate(members) if not c.is_free or c.name in infinite_names]
+    directions = EXACT * np.eye(len(members))[:, unknown]
+    infinite = np.array([members[j].is_free for j in unknown], bool)
+    omitted = [place for place, j in enumerate(unknown) if members[j].status == "omitted"]
     if not omitted:
-        return BlindSpots(whole, directions, infinite)
+        return NonEstimableDirections(whole, directions, infinite)
 
     rows = model.covariate_rows(estimates, data, outcome)[0]
     strata = group_by(data, model.outcomes()[outcome].strata, rows).codes
-    matrix, constants = whole.matrix(data, rows), np.full((len(data), len(blind)), np.nan)
+    matrix, constants = whole.matrix(data, rows), np.full((len(data), len(unknown)), np.nan)
     constants[rows] = 0
     free = np.array([c.is_free for c in members])
     for place in omitted:
-        direction = _collinearity(matrix, strata, free, blind[place])
+        direction = _collinearity(matrix, strata, free, unknown[place])
         if direction is not None:
             directions[:, place] = direction
             constants[rows, place] = _stratum_means(matrix @ direction, strata)
-    return BlindSpots(whole, directions, infinite, constants)
+    return NonEstimableDirections(whole, directions, infinite, constants)
 
 
 def _collinearity(matrix: Floats, strata: Ints, free: Mask, omitted: int) -> Floats | None:

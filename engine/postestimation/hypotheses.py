@@ -57,7 +57,7 @@ def term_positions(estimates: Estimates, terms: Sequence[Term], equation: str | 
 
 
 def belongs_to(coefficient: Coefficient, term: Term) -> bool:
-    """A bare name also finds the levels of a categorical covariate."""
+    """Whether the coefficient is of this term. A bare name also finds the levels of a factor."""
     levels = {factor.variable: factor.levels for factor in term.factors}
     same = sorted(p.variable for p in coefficient.parts) == sorted(f.variable for f in term.factors)
     return same and all(not levels[p.variable] or p.level in levels[p.variable] for p in coefficient.parts)
@@ -68,7 +68,7 @@ def all_equal(estimates: Estimates, positions: Sequence[int]) -> list[Combinatio
 
 
 def _is_list(text: str) -> bool:
-    """Names side by side, wildcards included, and not arithmetic."""
+    """Whether the text is names side by side, wildcards included, and not arithmetic."""
     outline = masked(text)
     arithmetic = re.search(r"[-+/^(]|(^|\s)\*(\s|$)|\*\S|^[\d.]+$", outline)
     return not arithmetic and not is_enclosed(text)
@@ -90,7 +90,7 @@ def _named(estimates: Estimates, word: str) -> list[int]:
 def _across_equations(
     estimates: Estimates, equations: list[str], names: str | None, *, common: bool, constant: bool
 ) -> list[Combination]:
-    """[eq] tests against zero, and [eq1=eq2] for equality; each for `names`, or for the whole equation."""
+    """The constraints of [eq], against zero, or [eq1=eq2], for equality; for `names` or else all terms."""
     coefficients = estimates.coefficients
     chosen = [position for word in words(names or "") for position in _named(estimates, word)] or [
         position

@@ -8,13 +8,13 @@ from engine.base.arrays import Floats
 from engine.data.matrix import Matrix, StoredValue
 from engine.errors import Code, UserError, listed
 from engine.inference.estimates import Estimates
-from engine.inference.wald import ChiSquaredTest, rank_of, wald_test
+from engine.inference.wald import ChiSquaredTest, rank_of, wald_headings, wald_test_of
 from engine.output.result import Note, Result
-from engine.output.table import COUNT, P_VALUE, STATISTIC, Heading, Row, Table
+from engine.output.table import Heading, Row, Table
 from engine.postestimation.linear import Combination, refuse_infinite
 from engine.postestimation.multiplicity import ADJUSTMENTS, adjusted_p_values
 
-TEST_HEADINGS = (Heading("chi2", STATISTIC), Heading("df", COUNT), Heading("P>chi2", P_VALUE))
+TEST_HEADINGS = wald_headings()  # Of a chi-squared test.
 
 
 def linear_test(
@@ -29,58 +29,52 @@ def linear_test(
 def joint_test(
     estimates: Estimates, labels: Sequence[str], values: Floats, gradient: Floats, separately: str | None
 ) -> Result:
-    """That `values` are all zero. `separately` names the adjustment for testing each on its own as well."""
+    """Test that `values` are all zero. `separately` names the adjustment for also testing each alone."""
     refuse_infinite(estimates, gradient)
-    variance = gradient @ estimates.V @ gradient.T
     kept = _independent(estimates, gradient, values)
     if not kept:
         reason = "its coefficients are reference levels or omitted, and so fixed at zero"
         raise UserError(f"There is nothing to test: {reason}.", Code.NOT_ESTIMABLE)
-    test = wald_test(values[kept], variance[np.ix_(kept, kept)])
+    test = wald_test_of(estimates, values[kept], gradient[kept])
     if np.isnan(test.chi2):
         raise UserError(
             "The variance matrix is singular: there are too few clusters for this test.", Code.NOT_ESTIMABLE
         )
+    if np.isnan(test.p):
+        raise UserError(
+            f"The variance has {test.degrees:g} degrees of freedom, too few to test "
+            f"{test.df} constraints together.",
+            Code.NOT_ESTIMABLE,
+        )
     dropped = [place for place in range(len(labels)) if place not in kept]
-    returned: dict[str, StoredValue] = {
-        "chi2": test.chi2,
-        "df": test.df,
-        "p": test.p,
-        "drop": int(bool(dropped)),
-    }
+    returned: dict[str, StoredValue] = {**test.numbers, "drop": int(bool(dropped))}
     returned |= {f"dropped_{number + 1}": place + 1 for number, place in enumerate(dropped)}
     cells: list[tuple[float, ...]] = [()] * len(labels)
     footnotes = []
     if separately:
-        each = [wald_test(values[[i]], variance[np.ix_([i], [i])]) for i in range(len(labels))]
-        adjusted = adjusted_p_values(
-            np.array([one.p if one.chi2 >= 0 else np.nan for one in each]), separately
-        )
-        cells = [(one.chi2, one.df, p) for one, p in zip(each, adjusted.tolist(), strict=True)]
-        columns = [(one.chi2, one.df, one.p, p) for one, p in zip(each, adjusted, strict=True)]
-        returned |= {
-            "mtest": Matrix.of(columns, columns=["chi2", "df", "p", "adj p"]),
-            "mtmethod": separately,
-        }
+        each = [wald_test_of(estimates, values[[i]], gradient[[i]]) for i in range(len(labels))]
+        adjusted = adjusted_p_values(np.array([one.p for one in each]), separately).tolist()
+        cells = [tuple((one.numbers | {"p": p}).values()) for one, p in zip(each, adjusted, strict=True)]
+        columns = [(*one.numbers.values(), p) for one, p in zip(each, adjusted, strict=True)]
+        returned |= {"mtest": Matrix.of(columns, columns=[*test.numbers, "adj p"]), "mtmethod": separately}
         footnotes.append(f"P-values of the single tests: {ADJUSTMENTS[separately]}.")
     footnotes += _level_names(estimates, gradient)
-    table = Table(
-        "Wald test", (Heading("Hypothesis"), *TEST_HEADINGS), _rows(labels, cells, test), tuple(footnotes)
-    )
+    headings = (Heading("Hypothesis"), *wald_headings(test.degrees))
+    table = Table("Wald test", headings, _rows(labels, cells, test), tuple(footnotes))
     numbers = listed([f"({place + 1})" for place in dropped])
     note = Note(f"Constraint {numbers} dropped: redundant, or about a coefficient that is fixed at zero.")
     return Result(note if dropped else None, table, returned=returned)
 
 
 def _level_names(estimates: Estimates, gradient: Floats) -> list[str]:
-    """A code can mislead: 2.stage may be the level that is labelled Stage 3."""
+    """A footnote that gives each level its label, since 2.stage may be the one labelled Stage 3."""
     used = (estimates.coefficients[place] for place in np.flatnonzero(gradient.any(axis=0)))
     named = {c.name: c.caption for c in used if not c.level_label.isdigit() and c.level_label}
     return ["; ".join(f"{name} is {caption}" for name, caption in named.items()) + "."] if named else []
 
 
 def _rows(labels: Sequence[str], cells: Sequence[tuple[float, ...]], test: ChiSquaredTest) -> tuple[Row, ...]:
-    joint = (test.chi2, test.df, test.p)
+    joint = test.numbers.values()
     if len(labels) == 1:
         return (Row((labels[0], *joint)),)
     rows = (

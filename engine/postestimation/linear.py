@@ -13,7 +13,7 @@ from engine.language.expression import Node, parse_expression
 
 @dataclass(frozen=True, eq=False)
 class Combination:
-    """weights @ b + constant."""
+    """The linear combination weights @ b + constant."""
 
     weights: Floats
     constant: float = 0.0
@@ -25,7 +25,7 @@ class Combination:
         return Combination(self.weights * factor, self.constant * factor)
 
     def text(self, estimates: Estimates, *, as_equation: bool = False) -> str:
-        """'10 × age + 1.drug − 2', or with `as_equation` '10 × age + 1.drug = 2'."""
+        """The combination as '10 × age + 1.drug − 2', or with `as_equation` '10 × age + 1.drug = 2'."""
         terms = [
             (weight, name if abs(weight) == 1 else f"{abs(weight):g} × {name}")
             for weight, name in zip(self.weights, estimates.names, strict=True)
@@ -49,7 +49,7 @@ def parse_combination(text: str, estimates: Estimates, scope: Scope) -> Combinat
 
 
 def refuse_infinite(estimates: Estimates, weights: Floats) -> None:
-    """`weights` has a column for each coefficient. Nothing can be inferred from one that is infinite."""
+    """Refuse weights on a coefficient with no finite estimate. There is a column for each coefficient."""
     involved = np.abs(np.atleast_2d(weights)).sum(axis=0) > 0
     pairs = zip(estimates.coefficients, involved, strict=True)
     if names := [c.full_name for c, used in pairs if used and c.status == "infinite"]:
@@ -86,7 +86,7 @@ def _is_coefficient(node: Node, estimates: Estimates, scope: Scope) -> bool:
 
 
 def _position(reference: str, estimates: Estimates) -> int:
-    """As in Stata, a name without an equation is that of the first equation."""
+    """The coefficient's place. As in Stata, a name without an equation is that of the first equation."""
     positions = estimates.find(reference)
     if len(positions) > 1 and len(estimates.model.outcomes()) > 1:
         choices = listed([f"_b[{estimates.names[position]}]" for position in positions], "or")

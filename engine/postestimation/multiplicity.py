@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, chdtri
 
 from engine.base.arrays import Floats
+from engine.inference.wald import Degrees, joint_critical_values, joint_p_values
 
 ADJUSTMENTS = {"noadjust": "Unadjusted", "bonferroni": "Bonferroni", "sidak": "Šidák", "holm": "Holm"}
 
 
 def adjusted_p_values(p: Floats, method: str) -> Floats:
-    """Missing p-values do not count as tests."""
+    """The p-values adjusted for their number, in which missing ones do not count."""
     count = int(np.isfinite(p).sum())
     if method == "holm":
         order = np.argsort(p)
@@ -37,13 +37,14 @@ class Family:
     count: int = 1
     rank: int = 1
 
-    def p_values(self, chi2: Floats, df: Floats | int = 1) -> Floats:
+    def p_values(self, wald: Floats | float, size: int = 1, degrees: Degrees = None) -> Floats:
+        """Adjusted p-values of Wald statistics of `size` constraints each."""
         if self.method == "scheffe":
-            return chdtrc(self.rank, chi2)
-        return _for_count(chdtrc(df, chi2), self.method, self.count)
+            return joint_p_values(wald, max(self.rank, 1), degrees)
+        return _for_count(joint_p_values(wald, size, degrees), self.method, self.count)
 
-    def critical_value(self, level: float) -> float:
+    def critical_values(self, level: float, degrees: Degrees = None) -> Floats:
         alpha, count = 1 - level / 100, max(self.count, 1)
         each = {"bonferroni": alpha / count, "sidak": -np.expm1(np.log1p(-alpha) / count)}
-        df = max(self.rank, 1) if self.method == "scheffe" else 1
-        return float(np.sqrt(chdtri(df, each.get(self.method, alpha))))
+        size = max(self.rank, 1) if self.method == "scheffe" else 1
+        return np.sqrt(joint_critical_values(each.get(self.method, alpha), size, degrees))

@@ -63,14 +63,14 @@ class ParametricModel(SurvivalCurves, CoxSnellResiduals, Likelihood):
         )
 
     def plotted_times(self) -> Floats:
-        """Even steps, and more of them early on, where a curve in log time bends most."""
+        """The times to plot: even steps, and more of them early on, where a curve in log time bends most."""
         early = np.geomspace(max(self.first_time, self.last_time / 1e4), self.last_time, 100)[:-1]
         return np.union1d(early, np.linspace(0, self.last_time, 301)[1:])
 
     def curves(
         self, estimates: Estimates, data: Dataset, pattern: Pattern, outcome: int = 0
     ) -> tuple[HazardCurve, ...]:
-        """For an offset of zero."""
+        """The one curve of this covariate pattern, for an offset of zero."""
         times = self.plotted_times()
         cumulative, hazard = self.hazards_at(estimates, lambda part: pattern(part, times), times)
         return (

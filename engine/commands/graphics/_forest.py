@@ -8,11 +8,10 @@ from itertools import groupby
 import numpy as np
 
 from engine.data.formats import format_number
+from engine.inference.coefficient_table import INSTEAD_OF_NUMBERS, term_of
 from engine.language.design import Coefficient
 from engine.output.figure import Axis, Panel, ReferenceLine, RowLabel, Series
 from engine.postestimation.effect_text import short_format
-
-_INSTEAD_OF_NUMBERS = {"omitted": "(omitted)", "empty": "(empty)", "infinite": "(not finite)"}
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ def forest_panel(
     equation_titles: Mapping[str, str],
     format: str | None = None,
 ) -> Panel:
-    """An equation gets a heading if it has a title."""
+    """A row for each effect, under a heading for each equation that has a title."""
     null = float(is_ratio)
     rows = [RowLabel(0, "", f"{measure} ({level:g}% CI)", is_heading=True)]
     estimated, references = [], []
@@ -58,7 +57,7 @@ def _lines(effects: Sequence[Effect], titles: Mapping[str, str]) -> Iterator[tup
         indent = int(equation in titles)
         if indent:
             yield titles[equation], 0, None
-        for _, in_term in groupby(in_equation, key=_term_of):
+        for _, in_term in groupby(in_equation, key=lambda effect: term_of(effect.coefficient)):
             members = list(in_term)
             first = members[0].coefficient
             if first.level_label and first.heading:
@@ -68,16 +67,10 @@ def _lines(effects: Sequence[Effect], titles: Mapping[str, str]) -> Iterator[tup
                 yield from ((member.coefficient.caption, indent, member) for member in members)
 
 
-def _term_of(effect: Effect) -> object:
-    return [
-        (part.variable, part.level is None) for part in effect.coefficient.parts
-    ] or effect.coefficient.name
-
-
 def _figures(effect: Effect, null: float, format: str | None) -> str:
     status = effect.coefficient.status
     if status != "estimated":
-        return _INSTEAD_OF_NUMBERS.get(status, f"{null:g} (reference)")
+        return INSTEAD_OF_NUMBERS.get(status, f"{null:g} (reference)")
     numbers = (effect.estimate, effect.low, effect.high)
     estimate, low, high = (
         format_number(number, format or short_format(number, effect.high - effect.low, bool(null)))

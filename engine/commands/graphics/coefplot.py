@@ -5,8 +5,10 @@ from engine.commands.shared.graph_options import GRAPH_OPTIONS, styled
 from engine.commands.shared.menus import REPORTS
 from engine.errors import Code, UserError, listed, suggest
 from engine.estimation.display_options import LEVEL, NOHR, level_of, table_style
-from engine.inference.coefficient_table import inference_matrix
+from engine.inference.capabilities import LinearPredictor, require
+from engine.inference.coefficient_table import numbers_of_fit
 from engine.inference.estimates import Estimates
+from engine.inference.metrics import TIME_RATIO, ancillary_titles
 from engine.language.call import Call
 from engine.language.data_fields import CoefficientNames
 from engine.language.design import Coefficient
@@ -45,7 +47,7 @@ reference level. An arrow means that the interval runs on beyond the axis.
 
 The ratio of a continuous covariate is for one unit of it. If it hugs 1, rescale the covariate (age in
 decades, say) and fit again. Constants and the parameters of a baseline hazard are not plotted. After a
-model on another scale, the plot shows that model's own ratios or coefficients.
+model on another scale, the plot shows that model's own coefficients or ratios, such as time ratios.
 """,
     examples=[
         "example ascites, clear",
@@ -62,7 +64,7 @@ def run(session: Session, call: Call) -> Result:
     if call["eform"] and not estimates.ratio:
         raise UserError("The coefficients of this model are not logarithms of ratios.", field="eform")
     is_ratio = bool(estimates.ratio) and not call["nohr"]
-    numbers = inference_matrix(estimates.coefficients, estimates.b, estimates.V, level, is_ratio).values
+    numbers = numbers_of_fit(estimates, level, is_ratio)
     effects = [Effect(c, *numbers[[0, 4, 5], i].tolist()) for i, c in enumerate(estimates.coefficients)]
     effects = _chosen(effects, estimates, call)
     plain = [e.coefficient for e in effects if is_ratio and not estimates.model.has_ratio(e.coefficient)]
@@ -70,16 +72,19 @@ def run(session: Session, call: Call) -> Result:
     effects = [effect for effect in effects if effect.coefficient not in plain]
     if all(effect.coefficient.status == "base" for effect in effects):
         raise UserError("There is no covariate to plot.", Code.NOT_FOUND)
+    is_log_time_ratio = estimates.ratio == TIME_RATIO and all(
+        estimates.model.has_ratio(e.coefficient) for e in effects
+    )
     panel = forest_panel(
         effects,
-        estimates.ratio if is_ratio else "Coefficient",
+        estimates.ratio if is_ratio else "Log time ratio" if is_log_time_ratio else "Coefficient",
         level,
         is_ratio=is_ratio,
-        equation_titles=_equation_titles(estimates),
+        equation_titles=_equation_titles(estimates, {effect.coefficient.equation for effect in effects}),
         format=call["cformat"],
     )
-    note = not_ratios and f"The effect of {listed(not_ratios)} varies with time. See estat tvcplot."
-    return Result(styled(Figure("", (panel,), note=note or ""), call), Note(note) if note else None)
+    note = _varying_note(estimates, not_ratios) if not_ratios else ""
+    return Result(styled(Figure("", (panel,), note=note), call), Note(note) if note else None)
 
 
 def _chosen(effects: list[Effect], estimates: Estimates, call: Call) -> list[Effect]:
@@ -110,19 +115,22 @@ def _names(coefficient: Coefficient) -> set[str]:
     return {coefficient.name, coefficient.full_name, f"{coefficient.equation}:", *variables}
 
 
-def _equation_titles(estimates: Estimates) -> dict[str, str]:
-    equations = dict.fromkeys(c.equation for c in estimates.coefficients if c.parts)
-    if len(equations) < 2 and "tvc" not in equations:
-        return {}
-    titles = {equation: equation for equation in equations}
-    time = estimates.stored.get("texp", "a function of time")
+def _varying_note(estimates: Estimates, names: list[str]) -> str:
+    advice = require(estimates, LinearPredictor).varying_effect_advice
+    return f"The effect of {listed(names)} varies with time. {advice}".strip()
+
+
+def _equation_titles(estimates: Estimates, shown: set[str]) -> dict[str, str]:
+    """The heading of each equation; none if main effects are all that there is to plot."""
+    ancillary, plain = ancillary_titles(estimates), estimates.model.plain_equations()
+    hidden = ancillary.keys() - shown
+    titles = {c.equation: c.equation for c in estimates.coefficients if c.parts and c.equation not in hidden}
+    needs_titles = len(titles) > 1 or bool(shown & ancillary.keys())
     for outcome in estimates.model.outcomes():
-        for place, design in enumerate(outcome.designs):
-            for equation in {c.equation for c in design.coefficients} - set(
-                estimates.model.plain_equations()
-            ):
-                role = f"change for each unit of {time}" if place else "" if outcome.label else "main effects"
-                titles[equation] = ": ".join(
-                    filter(None, [outcome.label, role if outcome.label else role[:1].upper() + role[1:]])
-                )
-    return titles
+        titles |= {c.equation: outcome.label or "Main effects" for c in outcome.main.coefficients}
+        change = f"change for each unit of {outcome.time_function}"
+        title = f"{outcome.label}: {change}" if outcome.label else change[0].upper() + change[1:]
+        timed = {c.equation for design in outcome.timed_designs for c in design.coefficients} - {*plain}
+        titles |= dict.fromkeys(timed, title)
+        needs_titles |= bool(timed)
+    return titles | ancillary if needs_titles else {}

@@ -38,7 +38,7 @@ class NumberFormat(DisplayFormat):
 
 
 def delivered(session: Session, call: Call, table: Table, *others: Block, returned: Stored) -> Result:
-    """`others` come before the table, on the screen and in the file."""
+    """The result, also written to any file that was asked for. `others` come before the table."""
     title = call["title"] or table.title
     blocks = (*others, replace(table, title=title, footnotes=(*table.footnotes, *call["note"])))
     if not call["export"]:

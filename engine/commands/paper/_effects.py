@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from engine.inference.coefficient_table import inference_matrix
+from engine.inference.coefficient_table import TABLE_ROWS, numbers_of_fit
 from engine.inference.estimates import Estimates
+from engine.inference.metrics import ABBREVIATIONS, ancillary_titles, main_equations
 from engine.language.design import Coefficient
 from engine.output.table import Cell, Row
 from engine.postestimation.effect_text import interval_text
@@ -24,11 +25,10 @@ _INSTEAD_OF_NUMBERS = {
     "empty": "No subjects",
     "infinite": "Not finite",
 }
-_ABBREVIATIONS = {"Hazard ratio": "HR", "Odds ratio": "OR"}
 
 
 class Place(NamedTuple):
-    """Equal for the same line in two models. Levels go by label: a text's number depends on the sample."""
+    """A key that is equal for the same line in two models. Levels go by label, since codes can differ."""
 
     section: str
     term: tuple[tuple[str, bool], ...]
@@ -40,7 +40,7 @@ class Place(NamedTuple):
 class Effect:
     coefficient: Coefficient
     position: int
-    numbers: Mapping[str, float]  # By the row names of r(table).
+    numbers: Mapping[str, float]  # By TABLE_ROWS.
     is_ratio: bool
     varies: bool
     instead: str  # What stands in the place of the numbers, if there are none.
@@ -54,13 +54,13 @@ class Effect:
 
     @property
     def mark(self) -> str:
-        return VARIES * (self.varies and not self.instead)
+        return VARIES if self.varies and not self.instead else ""
 
 
 def effects_of(estimates: Estimates, level: float, *, ratios: bool = True) -> dict[Place, Effect]:
-    """With `ratios`, what is no covariate's ratio is left out, so nothing else is ever exponentiated."""
+    """The model's lines. With `ratios`, constants and the parameters of the baseline are left out."""
     is_ratio = ratios and bool(estimates.ratio)
-    matrix = inference_matrix(estimates.coefficients, estimates.b, estimates.V, level, is_ratio)
+    table = numbers_of_fit(estimates, level, is_ratio)
     plain = estimates.model.plain_equations() if is_ratio else ()
     sections, varying = _section_titles(estimates), _varying(estimates)
     seen: Counter[object] = Counter()
@@ -71,7 +71,7 @@ def effects_of(estimates: Estimates, level: float, *, ratios: bool = True) -> di
             continue
         term = tuple((part.variable, part.level is None) for part in c.parts) or ((c.name, True),)
         line = (sections.get(c.equation, c.equation), term, c.level_label)
-        numbers = dict(zip(matrix.row_names, matrix.values[:, position].tolist(), strict=True))
+        numbers = dict(zip(TABLE_ROWS, table[:, position].tolist(), strict=True))
         instead = _INSTEAD_OF_NUMBERS.get(c.status, "")
         if is_ratio and not instead and not estimates.model.has_ratio(c):
             instead, numbers = "Varies with time", dict.fromkeys(numbers, math.nan)
@@ -81,19 +81,20 @@ def effects_of(estimates: Estimates, level: float, *, ratios: bool = True) -> di
 
 
 def measure_of(estimates: Estimates, *, ratios: bool) -> str:
-    """What margins or nlcom posts has no outcome, and is no coefficient."""
+    """What the numbers are called. Those that margins or nlcom posts are estimates, not coefficients."""
     return (ratios and estimates.ratio) or ("Coefficient" if estimates.model.outcomes() else "Estimate")
 
 
 def short_measure(estimates: Estimates, *, ratios: bool) -> str:
     measure = measure_of(estimates, ratios=ratios)
-    return _ABBREVIATIONS.get(measure, measure)
+    return ABBREVIATIONS.get(measure, measure)
 
 
 def abbreviations(measures: Iterable[str], *, intervals: bool) -> str:
     used = set(measures)
-    meanings = [f"{short}, {long.lower()}" for long, short in _ABBREVIATIONS.items() if short in used]
-    meanings += ["CI, confidence interval"] * intervals
+    meanings = [f"{short}, {long.lower()}" for long, short in ABBREVIATIONS.items() if short in used]
+    if intervals:
+        meanings.append("CI, confidence interval")
     return "; ".join(meanings) + "." if meanings else ""
 
 
@@ -114,7 +115,7 @@ def effect_rows(
     *,
     labels: bool = True,
 ) -> Iterator[Row]:
-    """Sections, terms and levels, each in the order in which it first appears."""
+    """The rows of sections, terms and levels, each in the order in which it first appears."""
     tree: dict[str, dict[object, list[Place]]] = {}
     for place in lines:
         tree.setdefault(place.section, {}).setdefault(place.term, []).append(place)
@@ -135,24 +136,25 @@ def effect_rows(
 
 
 def _section_titles(estimates: Estimates) -> dict[str, str]:
+    """The heading over each equation's lines. A main equation has none, unless its event has a label."""
     model = estimates.model
-    titles = {"main": "", "xb": ""}
+    titles = dict.fromkeys(main_equations(estimates), "")
     for outcome in model.outcomes():
-        main, *timed = outcome.designs
-        titles |= {c.equation: outcome.label for c in main.coefficients}
-        function = outcome.time_function
-        change = f"hange per unit of {function.replace('_t', 'time')}"
-        title = f"{outcome.label}: c{change}" if outcome.label else f"C{change}"
-        titles |= {c.equation: title for design in timed for c in design.coefficients}
-    return titles | {name: f"Baseline: {name}" for name in model.plain_equations()}
+        titles |= {c.equation: outcome.label for c in outcome.main.coefficients}
+        change = f"change per unit of {outcome.time_function.replace('_t', 'time')}"
+        title = f"{outcome.label}: {change}" if outcome.label else change[0].upper() + change[1:]
+        titles |= {c.equation: title for design in outcome.timed_designs for c in design.coefficients}
+    return (
+        titles | {name: f"Baseline: {name}" for name in model.plain_equations()} | ancillary_titles(estimates)
+    )
 
 
 def _varying(estimates: Estimates) -> set[Coefficient]:
-    """The main effects of variables that also have a term in time."""
+    """The main effects of variables that also have a term in time, or in an ancillary equation."""
     return {
         c
         for outcome in estimates.model.outcomes()
-        for timed in outcome.designs[1:]
-        for c in outcome.designs[0].coefficients
-        if any(part.variable in timed.variables for part in c.parts)
+        for other in outcome.designs[1:]
+        for c in outcome.main.coefficients
+        if any(part.variable in other.variables for part in c.parts)
     }

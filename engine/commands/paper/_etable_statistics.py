@@ -8,13 +8,14 @@ from engine.commands.paper._delivery import NumberFormat
 from engine.commands.paper._effects import Effect
 from engine.errors import Code, UserError, listed
 from engine.inference.estimates import Estimates
+from engine.inference.wald import Degrees, statistic_name
 from engine.language.binding import Arguments, Nested
 from engine.language.fields import Raw, Text
 from engine.output.table import COUNT, ESTIMATE, P_VALUE, STATISTIC, Cell, Number, Row
-from engine.postestimation.comparison import information_criteria
+from engine.postestimation.comparison import CRITERIA, information_criteria
 
 OF_COEFFICIENTS = {
-    "b": "Hazard ratio, or coefficient",
+    "b": "Ratio, or coefficient",
     "ci": "Confidence interval",
     "p": "P value",
     "se": "Standard error",
@@ -45,7 +46,6 @@ _NUMBERS = {
     "lb": ("ll", "Lower", ESTIMATE),
     "ub": ("ul", "Upper", ESTIMATE),
 }
-_CRITERIA = {"aic": "AIC", "bic": "BIC", "aicc": "AICc", "caic": "CAIC"}
 
 
 def _option(name: str, label: str, known: Mapping[str, str], usual: str) -> Nested:
@@ -69,9 +69,14 @@ class Statistic:
     format: str | None = None
     label: str | None = None
 
-    def heading(self, measure: str, level: float) -> str:
+    def heading(self, measure: str, level: float, degrees: Degrees) -> str:
         interval = f"{level:g}% CI"
-        texts = {"b": measure, "ci": interval, "b ci": f"{measure} ({interval})"}
+        texts = {
+            "b": measure,
+            "ci": interval,
+            "b ci": f"{measure} ({interval})",
+            "z": statistic_name(degrees),
+        }
         return self.label or texts.get(self.name) or _NUMBERS[self.name][1]
 
     def cell(self, effect: Effect, marks: str, *, is_first: bool) -> Cell:
@@ -94,7 +99,7 @@ def _statistics(given: Sequence[Arguments]) -> list[Statistic]:
 
 
 def coefficient_statistics(given: Sequence[Arguments]) -> list[Statistic]:
-    """The estimate and its interval share a cell."""
+    """The statistics that cstat() asks for. The estimate and its interval share a cell."""
     chosen = {one.name: one for one in _statistics(given) or [Statistic("b"), Statistic("ci")]}
     if unknown := [name for name in chosen if name not in OF_COEFFICIENTS]:
         known = listed(list(OF_COEFFICIENTS), "or")
@@ -108,7 +113,7 @@ def coefficient_statistics(given: Sequence[Arguments]) -> list[Statistic]:
 
 
 def model_rows(given: Sequence[Arguments], models: Sequence[Estimates], width: int) -> Iterator[Row]:
-    """Each model's figure stands in the first of its `width` columns."""
+    """The rows that mstat() asks for. Each model's figure stands in the first of its `width` columns."""
     size = "N_sub" if all("N_sub" in model.stored for model in models) else "N"
     usual = [Statistic(size), Statistic("N_fail")]
     usual = [s for s in usual if any(not math.isnan(_value(m, s.name)) for m in models)]
@@ -125,8 +130,8 @@ def model_rows(given: Sequence[Arguments], models: Sequence[Estimates], width: i
 
 def _value(model: Estimates, name: str) -> float:
     stored = model.stored
-    if name in _CRITERIA:
-        return information_criteria(model)[_CRITERIA[name]] if "ll" in stored else math.nan
+    if name in CRITERIA:
+        return information_criteria(model)[CRITERIA[name]] if "ll" in stored else math.nan
     if name == "N_fail" and name not in stored:
         return sum(map(model.number, ("N_unc", "N_lc", "N_int")))
     return model.number(name)

@@ -113,9 +113,8 @@ def run(session: Session, call: Call) -> Result:
         absent = data[by["group"]].missing()[rows]
         if absent.all():
             raise UserError(f"{by['group']} is missing in every row.", Code.NO_ROWS, field="by")
-        notes += [f"Left out for having no {data[by['group']].caption}: {absent.sum():,}."] * bool(
-            absent.any()
-        )
+        if absent.any():
+            notes.append(f"Left out for having no {data[by['group']].caption}: {absent.sum():,}.")
         rows = rows[~absent]
     headings, columns = _columns(data, rows, call)
     found = {variable: described(data, variable, columns) for variable in variables}
@@ -209,7 +208,7 @@ def _subject_rows(data: Dataset, call: Call, names: Sequence[str]) -> tuple[Ints
 
 
 def _repeated_subjects(data: Dataset, rows: Ints) -> Iterator[str]:
-    """stset knows when rows are not subjects, as after stsplit."""
+    """A warning if stset knows that rows are not subjects, as after stsplit."""
     name = settings_of(data).id if is_stset(data) else ""
     if name in data and (subjects := len(group_by(data, [name], rows))) < len(rows):
         yield (
@@ -240,9 +239,12 @@ def _columns(data: Dataset, rows: Ints, call: Call) -> tuple[list[Heading], Colu
 
 def _abbreviations(variables: Sequence[Characteristic]) -> str:
     used = {name for variable in variables for name in variable.statistics}
-    meanings = ["SD, standard deviation"] * ("sd" in used)
-    meanings += ["IQR, interquartile range"] * bool(used & {"iqi", "iqr"})
-    meanings += ["Q1 and Q3, lower and upper quartile"] * bool(used & {"q1", "q3"})
+    abbreviations = {
+        "SD, standard deviation": {"sd"},
+        "IQR, interquartile range": {"iqi", "iqr"},
+        "Q1 and Q3, lower and upper quartile": {"q1", "q3"},
+    }
+    meanings = [meaning for meaning, statistics in abbreviations.items() if used & statistics]
     return "; ".join(meanings) + "." if meanings else ""
 
 

@@ -1,4 +1,3 @@
-import math
 import re
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
@@ -21,6 +20,7 @@ from engine.errors import Code, UserError, listed
 from engine.estimation.display_options import LEVEL, NOHR, REPORTING, level_of
 from engine.inference.capabilities import LinearPredictor
 from engine.inference.estimates import Estimates
+from engine.inference.metrics import ancillary_titles, time_metric_notes
 from engine.language.call import Call
 from engine.language.data_fields import CoefficientNames
 from engine.language.design import Coefficient
@@ -78,7 +78,8 @@ unadjusted ratios beside it, use `hrtable`.
 `bic`. Both can be repeated, each with its `nformat()` and `label()`. Stata's spellings, such as `_r_b`, work
 too. The estimate and its interval share a cell; other statistics get a column each.
 
-After `stpm`, constants, spline terms and effects that vary with time are not ratios; `nohr` shows them.
+A model in the time metric has time ratios (TR). After a parametric model, constants, spline terms,
+ancillary parameters and effects that vary with time are not ratios; `nohr` shows them.
 A model that did not converge says so at the head of its column and in a warning, in the file too.
 """,
     examples=[
@@ -114,8 +115,8 @@ def run(session: Session, call: Call) -> Result:
     heads = _heads(models, call)
     measures = [short_measure(model, ratios=ratios) for model in models.values()]
     headings = [
-        Heading(statistic.heading(measure, level), span=head)
-        for head, measure in zip(heads, measures, strict=True)
+        Heading(statistic.heading(measure, level, model.degrees_of_freedom), span=head)
+        for head, measure, model in zip(heads, measures, models.values(), strict=True)
         for statistic in statistics
     ]
     rows = [
@@ -146,7 +147,8 @@ def _heads(models: Mapping[str, Estimates], call: Call) -> list[str]:
             "command": model.command,
             "depvar": model.stored.get("depvar", name),
         }
-        heads.append(f"{options[call['column']]}{' (not converged)' * (model.number('converged') == 0)}")
+        remark = " (not converged)" if model.number("converged") == 0 else ""
+        heads.append(f"{options[call['column']]}{remark}")
     # Neighbours with one heading would be drawn as one model.
     return [f"({i}) {head}" if heads.count(head) > 1 else head for i, head in enumerate(heads, 1)]
 
@@ -178,7 +180,7 @@ def _names(c: Coefficient) -> list[str]:
 
 
 def _stars(call: Call) -> list[tuple[float, str]]:
-    """The smallest limit first."""
+    """The limits with their marks, the smallest limit first."""
     if not (call["showstars"] or call["showstarsnote"] or call.given("stars")):
         return []
     pair = rf'\s*({NUMBER})\s+"(?P<mark>[^"]+)"'
@@ -194,13 +196,24 @@ def _marks(effect: Effect, stars: list[tuple[float, str]]) -> str:
 
 def _model_notes(models: Mapping[str, Estimates], call: Call) -> Iterator[str]:
     asked = {name for statistic in call["mstat"] for name in statistic["names"].split()}
+    yield from time_metric_notes(models, as_ratios=not call["nohr"])
     weighted = [head for head, model in models.items() if has_weighted_counts(model)]
     for head, model in models.items():
         if strata := str(model.stored.get("strata", "")).split():
             yield f"{head} is stratified by {listed(strata)}."
-        if not math.isnan(model.number("N_events")) and not call["mstat"]:
+        if model.model.row_layout().event and not call["mstat"]:
             yield f"{head}: events of all kinds are counted together."
-    totals = [head for head in weighted if models[head].command == "stcox"]
+        ancillary = ancillary_titles(model)
+        shaping = dict.fromkeys(
+            p.variable for c in model.coefficients if c.equation in ancillary for p in c.parts
+        )
+        if shaping and model.ratio and not call["nohr"]:
+            yield f"In {head}, the shape of the distribution depends on {listed(list(shaping))}."
+    totals = [
+        head
+        for head in weighted
+        if isinstance(fitted := models[head].model, LinearPredictor) and fitted.has_weighted_totals
+    ]
     if totals and (not asked or asked & {"N_sub", "N_fail", "risk"}):
         yield f"{listed(totals)}: subjects and events are weighted totals, not counts."
     first, *others = models.values()

@@ -3,7 +3,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import chdtrc
 
 from engine.base.arrays import Floats
 from engine.commands.shared.examples import EXAMPLE_FIT
@@ -13,7 +12,7 @@ from engine.errors import Code, UserError
 from engine.estimation.display_options import LEVEL, level_of
 from engine.inference.estimates import Estimates
 from engine.inference.fitted_model import Prediction
-from engine.inference.wald import critical_value
+from engine.inference.wald import critical_values, degrees_for, joint_p_values
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.evaluation import evaluate_rows
@@ -110,14 +109,14 @@ def _inference(
     call: Call, session: Session, values: Floats, gradient: Floats
 ) -> list[tuple[str, Prediction]]:
     estimates, name = session.estimates, call["newvar"]
-    variance = row_errors(estimates, gradient) ** 2
+    variance, degrees = row_errors(estimates, gradient) ** 2, degrees_for(estimates, gradient)
     with np.errstate(all="ignore"):
         wald = np.where(variance > 0, values**2 / variance, np.nan)
     offered = {
         "se": Prediction(np.sqrt(variance), f"Standard error of {name}"),
         "variance": Prediction(variance, f"Variance of {name}"),
         "wald": Prediction(wald, f"Wald statistic of {name}"),
-        "p": Prediction(chdtrc(1, wald), f"P-value of {name}"),
+        "p": Prediction(joint_p_values(wald, 1, degrees), f"P-value of {name}"),
     }
     created = [(call[option], prediction) for option, prediction in offered.items() if call[option]]
     if call["ci"]:
@@ -125,6 +124,6 @@ def _inference(
         with blaming("ci", "ci()"):
             names = call["ci"].exactly(2, session.data, "the lower and the upper limit")
         for new, sign, end in zip(names, (-1, 1), ("Lower", "Upper"), strict=True):
-            limit = values + sign * critical_value(level) * np.sqrt(variance)
+            limit = values + sign * critical_values(level, degrees) * np.sqrt(variance)
             created.append((new, Prediction(limit, f"{end} {level:g}% limit of {name}")))
     return created

@@ -88,7 +88,7 @@ def grouping_of(call: Arguments) -> tuple[str, tuple[Term, ...]]:
 
 
 def group_profiles(call: Arguments, overall: Covariates, members: Sequence[Ints]) -> list[Profile]:
-    """`members` holds each group's places among the rows of `overall`."""
+    """Each group's covariate pattern. `members` holds its places among the rows of `overall`."""
     with blaming("adjustfor", "adjustfor()"):
         usual, *_ = parse_at(_ADJUSTMENTS[_held(call)][1], overall)
         own, *more = parse_at(call["adjustfor"]["at"] or "", overall)

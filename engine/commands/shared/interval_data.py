@@ -23,7 +23,7 @@ def layout_options(*, covariates: bool) -> tuple[Field, ...]:
 
 
 def time_title_of(call: Call) -> str:
-    """Of a command that has the layout's options, or else takes its time from stset."""
+    """The time axis title of a command that has the layout's options, or else takes its time from stset."""
     return time_title(call.scope.data, call.get("interval") or [call.get("time") or "_t"])
 
 
@@ -49,7 +49,7 @@ def known_repeats(session: Session) -> list[str]:
 
 
 def pooled_events_warning(session: Session, call: Call, by: Sequence[str]) -> Note | None:
-    """After a fit of several events, a curve over all the rows would mix them, and count subjects twice."""
+    """A warning if the curve would mix the events of an earlier fit, and so count subjects twice."""
     fit = fit_of_several_events(known_fits(session), session.data)
     events = rows_by_event(fit, session.data, call.rows) if fit else []
     if not groups_mix_events(events, session.data, by):

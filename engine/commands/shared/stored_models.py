@@ -41,7 +41,7 @@ def stored_names(session: Session, typed: Sequence[str], field: str = "models") 
 
 
 def named_models(session: Session, typed: Sequence[str], field: str = "models") -> dict[str, Estimates]:
-    """In the order typed. A point, or no name at all, means the current model."""
+    """The models in the order typed. A point, or no name at all, means the current model."""
     stored, models = session.state.stored_estimates, {}
     for word in typed or ["."]:
         if word == ".":

@@ -13,16 +13,17 @@ from engine.estimators.cox import solver
 from engine.estimators.cox.in_sample import InSample
 from engine.inference.fitted_model import HazardCurve, Pattern, Refitting
 from engine.numerics.wide import by_records
+from engine.postestimation.curves.replication import joined_ranges
 
 Curves = list[tuple[HazardCurve, ...]]  # By pattern, then by stratum.
 
 
 def fitted_curves(sample: InSample, patterns: Sequence[Pattern]) -> Curves:
-    """For an offset of zero and a frailty of one."""
-    return _Reader(sample).curves(sample.residuals.baseline(), sample.b, patterns)
+    """The fitted curves for an offset of zero and a frailty of one."""
+    return _CurveBuilder(sample).curves(sample.residuals.baseline(), sample.b, patterns)
 
 
-class _Reader:
+class _CurveBuilder:
     def __init__(self, sample: InSample) -> None:
         self.terms = sample.terms
         self.strata = strata = sample.terms.strata_of(sample.data, sample.records.rows)
@@ -56,8 +57,8 @@ class _Reader:
 
 
 def refitting_of(sample: InSample) -> Refitting:
-    """The units are spells, as for the residuals. Where a subject has several, they are drawn together."""
-    records, problem, reader = sample.records, sample.problem, _Reader(sample)
+    """Refits whose units are spells, as for the residuals. The spells of a subject are drawn together."""
+    records, problem, builder = sample.records, sample.problem, _CurveBuilder(sample)
     if sample.terms.shared or records.settings.weight_kind in ("fweight", "iweight"):
         what = "a shared frailty" if sample.terms.shared else f"{records.settings.weight_kind}s"
         raise UserError(f"Bootstrap bands and envelopes are not available for a model with {what}.")
@@ -65,11 +66,9 @@ def refitting_of(sample: InSample) -> Refitting:
     starts = np.cumsum(sizes) - sizes
 
     def curves(drawn: Ints, patterns: Sequence[Pattern], monitor: Monitor) -> Curves:
-        ends = np.cumsum(sizes[drawn])
-        places = np.repeat(starts[drawn] - ends + sizes[drawn], sizes[drawn]) + np.arange(ends[-1])
-        resampled = _rows_of(problem, records.in_order[places])
+        resampled = _rows_of(problem, records.in_order[joined_ranges(starts[drawn], sizes[drawn])])
         b = _refit(resampled, sample.b, monitor)
-        return reader.curves(solver.Residuals(resampled, b, monitor).baseline(), b, patterns)
+        return builder.curves(solver.Residuals(resampled, b, monitor).baseline(), b, patterns)
 
     def residuals(left: Floats, right: Floats, monitor: Monitor) -> tuple[Floats, Floats]:
         simulated = replace(_rows_of(problem, last), exit=left, failed=np.isfinite(right))
@@ -79,9 +78,9 @@ def refitting_of(sample: InSample) -> Refitting:
     return Refitting(
         records.exit[last],
         np.where(records.failed[last], records.exit[last], np.inf),
-        reader.strata.codes[last],
+        builder.strata.codes[last],
         _clusters(sample, last),
-        _OwnHazard(sample, reader.strata.codes[last]),
+        _FittedCumulativeHazard(sample, builder.strata.codes[last]),
         residuals,
         curves,
     )
@@ -94,7 +93,7 @@ def _clusters(sample: InSample, last: Ints) -> Ints | None:
     return records.subjects[last] if len(last) > len(records.last_records) else None
 
 
-class _OwnHazard:
+class _FittedCumulativeHazard:
     """Each subject's fitted cumulative hazard, for simulating new times."""
 
     def __init__(self, sample: InSample, strata: Ints) -> None:

@@ -25,7 +25,7 @@ class Subjects:
 
 
 def subjects_of(estimates: Estimates, data: Dataset, chosen: Mask, *, everyone: bool) -> Subjects:
-    """Those of the estimation sample; or with `everyone`, of any stset data that have the covariates."""
+    """The subjects of the fit; or with `everyone`, of any stset data that have the covariates."""
     terms = cox_model(estimates).terms
     if not everyone:
         in_sample = np.zeros(len(data), bool)
@@ -64,16 +64,16 @@ def _check_model(terms: CoxTerms, records: Records) -> None:
 
 
 def check_for_gonen_heller(terms: CoxTerms, subjects: Subjects) -> None:
-    rivals = {
+    obstacles = {
         "a shared frailty": terms.shared,
         "strata": terms.strata,
         "several records a subject": len(subjects.times) < len(subjects.records),
     }
-    for rival, used in rivals.items():
+    for obstacle, used in obstacles.items():
         if used:
             raise UserError(
-                f"Gönen and Heller's K is not available with {rival}: it compares single records that have "
-                "one baseline hazard. Use Harrell's C.",
+                f"Gönen and Heller's K is not available with {obstacle}: it compares single records that "
+                "have one baseline hazard. Use Harrell's C.",
                 field="gheller",
             )
     if len(subjects.times) < 2:

@@ -47,7 +47,7 @@ class StGroups:
         return [life_table(self.records.take(own)).tail() for own in self.members]
 
     def predicted(self, ties: str, monitor: Monitor) -> WithCautions:
-        """From the model whose only covariate is the group."""
+        """Each group's curve from the model whose only covariate is the group."""
         indicators = np.eye(len(self.labels))[:, 1:]
         problem = replace(_problem(self.records, indicators[self.codes]), ties=ties)
         fit = solver.fit(problem, monitor=monitor)
@@ -71,7 +71,7 @@ class StGroups:
                 whole if stratified else _fitted(_problem(self.records.take(own), x[own]), design, monitor)
             )
             values = _values_at(design, patterns[group])
-            curves.append(self._curve(baseline, group * stratified, group, float(values @ b)))
+            curves.append(self._curve(baseline, group if stratified else 0, group, float(values @ b)))
             cautions += [warning if stratified else f"For {label}: {warning}" for warning in warnings]
         return curves, list(dict.fromkeys(cautions))
 

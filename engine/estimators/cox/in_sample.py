@@ -40,7 +40,7 @@ class InSample:
 
     @cached_property
     def failure_weights(self) -> Floats:
-        """Sampling weights average one, so that their sum is still the number of failures."""
+        """Each failure's weight. Sampling weights average one, so that they sum to the failures."""
         weights = self.records.weights_or_ones[self.records.failed]
         return weights / weights.mean() if self.records.settings.weight_kind == "pweight" else weights
 
@@ -49,7 +49,7 @@ class InSample:
         return self.estimates.e("vce") != "oim"
 
     def scaled_schoenfeld(self) -> Floats:
-        """By the inverse information, whatever vce() was: a robust variance would stretch the trend."""
+        """Schoenfeld residuals scaled by the inverse information: a robust variance would stretch them."""
         return self.b + product(self.residuals.schoenfeld(), self.records.failure_count * self.model_variance)
 
     def refuse_tvc(self, what: str) -> None:

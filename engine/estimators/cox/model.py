@@ -108,7 +108,7 @@ class CoxModel(StepCurves, CoxSnellResiduals, Resampling, SubjectCounts, MarginR
         return fitted_curves(self.in_sample(estimates, data), [pattern])[0]
 
     def cox_snell(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> ResidualIntervals:
-        """One for each spell: a subject's time at risk up to a failure, or after the last one."""
+        """A residual for each spell: a subject's time at risk up to a failure, or after the last one."""
         sample = self.in_sample(estimates, data)
         records, order, ends = sample.records, sample.records.in_order, sample.records.spell_ends
         residuals = np.add.reduceat(sample.residuals.cox_snell()[order], np.r_[0, ends[:-1] + 1])

@@ -71,7 +71,7 @@ def in_sample_statistic(sample: InSample, options: Arguments) -> tuple[Predictio
     else:
         sample.refuse_exact_ties(statistic)
         values = sample.scaled_schoenfeld() if statistic == "scaledsch" else sample.residuals.schoenfeld()
-    label = STATISTICS[statistic] + " (partial)" * partial
+    label = STATISTICS[statistic] + (" (partial)" if partial else "")
     labels = [f"{label}: {c.name}" for c in sample.terms.main.free] if statistic in BY_COVARIATE else [label]
     filled = np.full((len(labels), len(sample.data)), np.nan)
     filled[:, rows] = values.T

@@ -47,7 +47,7 @@ def time_scale(sample: InSample, function: str, variable: str | None = None) -> 
 
 
 def hazards_test(sample: InSample, scale: Floats, *, given_frailties: bool = False) -> HazardsTest:
-    """The residuals take any frailties as known. With `given_frailties` the variance does too."""
+    """The test. Its residuals take any frailties as known; with `given_frailties` its variance does too."""
     if np.ptp(scale) == 0:
         raise UserError("The test needs failures at two or more different times.", Code.NOT_ESTIMABLE)
     weights, variance = sample.failure_weights, sample.model_variance

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from typing import Self
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 from engine.covariates.time_function import TimeFunction
 from engine.errors import UserError
@@ -36,7 +36,9 @@ class CoxRequest(Request):
     def with_terms(self, terms: Sequence[OutcomeTerms]) -> Self:
         """A low iterate() goes with from(), to judge given coefficients. Other covariates need a real fit."""
         iterations = max(self.convergence.iterations, Convergence.iterations)
-        return replace(super().with_terms(terms), convergence=replace(self.convergence, iterations=iterations))
+        return replace(
+            super().with_terms(terms), convergence=replace(self.convergence, iterations=iterations)
+        )
 
     def check(self) -> None:
         ties, weights, robust = self.ties, self.st.weight_kind, self.variance.is_robust

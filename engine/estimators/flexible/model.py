@@ -40,7 +40,7 @@ class FlexibleModel(ParametricModel, MarginResponses, Resampling):
         return (*self.form.spline_equations, "lntheta")
 
     def equations_served(self, design: Design) -> set[str]:
-        """The stratify() terms are in every equation of the spline."""
+        """The design's equations. The stratify() terms are in every equation of the spline."""
         own, spline = super().equations_served(design), {*self.form.spline_equations}
         return spline if own & spline else own
 
@@ -82,7 +82,7 @@ class FlexibleModel(ParametricModel, MarginResponses, Resampling):
     def cumulative_hazard_of(
         self, estimates: Estimates, data: Dataset, rows: Ints
     ) -> Callable[[Floats], Floats]:
-        """After spline(), the baseline is itself in the data."""
+        """The rows' fitted cumulative hazard. After spline(), the baseline is itself in the data."""
         return Subjects.observed(self.form, estimates.b[estimates.free()], data, rows).cumulative_hazard
 
     def refitting(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> Refitting:

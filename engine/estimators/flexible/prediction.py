@@ -112,7 +112,7 @@ def check_options(name: str, form: Form, options: Arguments) -> None:
         )
         raise UserError(f"stdp is not available for {name}.{advice}", field="stdp")
     unused = {"xb": ["time"], "centile": ["time"], "tvc": ["at", "zero", "noconstant", "nooffset"]}
-    for option in unused.get(name, ["time"] * (name in RESIDUALS)):
+    for option in unused.get(name, ["time"] if name in RESIDUALS else []):
         if options[option]:
             raise UserError(f"The option {option} does not apply to {name}.", field=option)
     if options["time"] and form.spline is None:
@@ -203,7 +203,7 @@ def _centile(subjects: Subjects, data: Dataset, typed: str) -> tuple[Floats, Sta
 
 
 def _residuals(subjects: Subjects, spans: Spans, name: str) -> Floats:
-    """As after streg; for an interval, Farrington's, which are the same for a censored time."""
+    """Martingale or deviance residuals. For an interval they are Farrington's."""
     entry, lower, upper = map(subjects.cumulative_hazard, (spans.entry, spans.left, spans.right))
     lower, upper = lower - entry, upper - entry
     martingale = martingale_residuals(lower, upper)

@@ -64,6 +64,6 @@ class Subjects:
         def derivatives(part: slice) -> Floats:
             own = slopes[part]
             columns = [spread_over(own[:, :-2], varying[part]), x[part] * own[:, -2:-1]]
-            return np.hstack(columns + [own[:, -1:]] * (self.form.theta is None))
+            return np.hstack([*columns, own[:, -1:]] if self.form.theta is None else columns)
 
         return means, by_records(derivatives, len(means), len(self.free_b))

@@ -113,7 +113,7 @@ class IntervalModel(
         return interval_responses(estimates, self.events, data, options, times)
 
     def thin_tails(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> list[Tail | None]:
-        """The baseline is for a central subject, which is near enough for counting those at risk."""
+        """Each stratum's thin tail. The baseline, of a central subject, is near enough to count by."""
         event, records = self.events[outcome], self.records(estimates, data, outcome)
         baseline, codes = event.fit.baseline, event.design.stratum_codes(data, records.last_rows)
         tails = []
@@ -150,7 +150,7 @@ class IntervalModel(
         return self.events[outcome].design.problem(data, self.layout, self.records(estimates, data, outcome))
 
     def cluster_codes(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> Ints | None:
-        """For each subject of `records`, if the variance is by cluster."""
+        """The cluster of each subject of `records`, if the variance is by cluster."""
         name = estimates.stored.get("clustvar")
         return (
             group_by(data, [str(name)], self.records(estimates, data, outcome).last_rows).codes

@@ -13,6 +13,7 @@ from engine.estimators.interval_cox.solver.prediction import cumulative_hazard
 from engine.inference.fitted_model import HazardCurve, Pattern, Refitting
 from engine.numerics import npmle
 from engine.numerics.npmle import Covariates, Fit, Problem, Settings
+from engine.postestimation.curves.replication import joined_ranges
 
 MOST_ITERATIONS = 300
 
@@ -50,7 +51,7 @@ def of_subjects(problem: Problem, subjects: Ints) -> Problem:
     if given.starts is not None:
         sizes = np.diff(given.starts)[subjects]
         starts = np.concatenate(([0], np.cumsum(sizes)))
-        rows = np.repeat(given.starts[subjects] - starts[:-1], sizes) + np.arange(starts[-1])
+        rows = joined_ranges(given.starts[subjects], sizes)
     z, times = (None if values is None else values[rows] for values in (given.z, given.times))
     return Problem(
         problem.left[subjects],

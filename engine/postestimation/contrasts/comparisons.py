@@ -9,11 +9,11 @@ import numpy as np
 
 from engine.errors import Code, UserError
 from engine.inference.estimates import Estimates
-from engine.inference.wald import ChiSquaredTest, wald_test
+from engine.inference.wald import ChiSquaredTest, wald_test_of
 from engine.postestimation.contrasts.equations import Equation, across_equations
 from engine.postestimation.contrasts.operators import Weighting
 from engine.postestimation.contrasts.terms import EQUATIONS, FactorTerm, Piece
-from engine.postestimation.effects import Effect, independent, variance_of
+from engine.postestimation.effects import Effect, gradients_of, independent
 
 MOST_COMPARISONS = 2_000
 
@@ -29,7 +29,7 @@ class Comparison:
 
 @dataclass(frozen=True, eq=False)
 class TermInEquations:
-    """`equations` is one, or all the events' main equations if the term has _eqns in it."""
+    """A term in one equation, or in all the events' main equations if it has _eqns in it."""
 
     term: FactorTerm
     equations: Sequence[Equation]
@@ -80,7 +80,7 @@ class TermInEquations:
         return list(product(*([(piece, one) for one in some] for piece, some in offered)))
 
     def _effect(self, name: str, choices: Sequence[Choice]) -> Effect:
-        """Of the first choice, less the second if there is one."""
+        """The effect of the first choice, less the second if there is one."""
         signed = []
         for sign, choice in zip((1, -1), choices, strict=False):
             weights = {piece.variable: weighting.weights for piece, weighting in choice}
@@ -89,10 +89,9 @@ class TermInEquations:
 
 
 def joint_wald_test(estimates: Estimates, effects: Sequence[Effect]) -> ChiSquaredTest:
-    """The statistic is missing if any of the effects cannot be estimated."""
-    if any(effect.problem for effect in effects) or not (kept := independent(estimates, effects)):
-        return ChiSquaredTest(math.nan, 0)
-    return wald_test(np.array([effect.value for effect in kept]), variance_of(estimates, kept))
+    """Test that all the effects are zero. The statistic is missing if any cannot be estimated."""
+    kept = [] if any(effect.problem for effect in effects) else independent(estimates, effects)
+    return wald_test_of(estimates, np.array([effect.value for effect in kept]), gradients_of(estimates, kept))
 
 
 def _check_size(count: int, term: FactorTerm) -> None:

@@ -11,7 +11,12 @@ from engine.data.dataset import Dataset
 from engine.inference.estimates import Estimates
 from engine.language.design import Coefficient, Design
 from engine.postestimation.effects import Effect
-from engine.postestimation.estimability import NOT_ESTIMABLE, BlindSpots, blind_spots, problem_of
+from engine.postestimation.estimability import (
+    NOT_ESTIMABLE,
+    NonEstimableDirections,
+    non_estimable_directions,
+    problem_of,
+)
 
 Weights = Mapping[str, Floats]  # For some factors, a weight for each level.
 
@@ -24,7 +29,7 @@ class Equation:
     outcome: int
     design: Design
     is_main: bool
-    blind: BlindSpots
+    non_estimable: NonEstimableDirections
 
     def combined(
         self, mix: Sequence[tuple[float, Weights]], slopes: Sequence[str]
@@ -41,10 +46,10 @@ class Equation:
         own = self.estimates.free(self.name)
         gradient[own] = summed([self.estimates.coefficients[i] for i in own])
         baseline = float(summed([Coefficient("_cons")])[0])
-        drift = summed(self.blind.design.coefficients) @ self.blind.directions
-        if baseline and self.blind.constants is not None:
-            drift -= baseline * np.nanmean(self.blind.constants, axis=0)
-        return gradient, baseline, problem_of(drift, self.blind.infinite)
+        projection = summed(self.non_estimable.design.coefficients) @ self.non_estimable.directions
+        if baseline and self.non_estimable.constants is not None:
+            projection -= baseline * np.nanmean(self.non_estimable.constants, axis=0)
+        return gradient, baseline, problem_of(projection, self.non_estimable.infinite)
 
     def _combination(
         self, coefficients: Sequence[Coefficient], weights: Weights, slopes: Sequence[str]
@@ -70,22 +75,22 @@ class Equation:
 
 
 def equations_of(estimates: Estimates, data: Dataset) -> list[Equation]:
-    """Those that have covariates. Each event's main equation comes first."""
+    """The equations that have covariates. Each event's main equation comes first."""
     found = []
     for place, outcome in enumerate(estimates.model.outcomes()):
         for design in outcome.designs:
             for name in _served(estimates, design):
-                is_main = design is outcome.designs[0]
+                is_main = design is outcome.main
                 title = (outcome.label if is_main else "") or name
-                blind = blind_spots(estimates, data, place, design)
-                found.append(Equation(estimates, name, title, place, design, is_main, blind))
+                non_estimable = non_estimable_directions(estimates, data, place, design)
+                found.append(Equation(estimates, name, title, place, design, is_main, non_estimable))
     return found
 
 
 def across_equations(
     equations: Sequence[Equation], mix: Sequence[tuple[Floats, Weights]], name: str, slopes: Sequence[str]
 ) -> Effect:
-    """Each member of `mix` has a share for each equation."""
+    """A combination over several equations. Each member of `mix` has a share for each equation."""
     own = [[(float(shares[i]), w) for shares, w in mix if shares[i]] for i in range(len(equations))]
     found = [equation.combined(some, slopes) for equation, some in zip(equations, own, strict=True) if some]
     gradients, baselines, problems = zip(*found, strict=True)

@@ -119,7 +119,7 @@ def parse_factor_terms(text: str, known: Known) -> list[FactorTerm]:
 
 
 def parse_plain_terms(text: str, known: Known, advice: str) -> list[FactorTerm]:
-    """Without operators or @. `advice` says what to do instead."""
+    """Terms without operators or @. `advice` says what to do instead."""
     terms = parse_factor_terms(text, known)
     if any(term.within or any(piece.is_named for piece in term.pieces) for term in terms):
         raise UserError(f"Contrast operators and @ cannot be used here. {advice}")

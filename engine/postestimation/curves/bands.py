@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri
 
 from engine.base.arrays import Floats, Ints
 from engine.curves.functions import Reader
 from engine.inference.estimates import Estimates
 from engine.inference.fitted_model import HazardCurve, Pattern, Refitting
-from engine.postestimation.curves.replication import Replication
+from engine.inference.wald import critical_values, degrees_for
+from engine.postestimation.curves.replication import Replication, joined_ranges
 
 MOST_BAND_POINTS = 2_000
 DERIVATIVE_STEP = 1e-5  # In standard errors.
@@ -20,14 +20,14 @@ Limits = list[tuple[Floats, Floats]]  # For each stratum, patterns by times, on 
 
 
 def read(curves: Curves, readers: Sequence[Reader]) -> list[Floats]:
-    """For each stratum, patterns by times."""
+    """The hazards of each stratum, as patterns by times."""
     return [np.array([reader.hazards(own[s]) for own in curves]) for s, reader in enumerate(readers)]
 
 
 def bootstrap_limits(
     refitting: Refitting, patterns: Sequence[Pattern], readers: Sequence[Reader], replication: Replication
 ) -> tuple[Limits, int]:
-    """Also gives the number of refits used. Of a great many times only some get limits; the rest get NaN."""
+    """Percentile limits, and the number of refits used. Of a great many times, only some get limits."""
     kept = [
         np.unique(np.linspace(0, len(r.times) - 1, MOST_BAND_POINTS).round().astype(int)) for r in readers
     ]
@@ -44,7 +44,7 @@ def bootstrap_limits(
 
 
 def resampler(strata: Ints, clusters: Ints | None) -> Callable[[np.random.Generator], Ints]:
-    """Draws whole clusters, or else subjects within each stratum."""
+    """A function that draws whole clusters, or else subjects within each stratum."""
     codes = strata if clusters is None else np.unique(clusters, return_inverse=True)[1]
     order, sizes = np.argsort(codes, kind="stable"), np.bincount(codes)
     starts = np.cumsum(sizes) - sizes
@@ -54,8 +54,7 @@ def resampler(strata: Ints, clusters: Ints | None) -> Callable[[np.random.Genera
 
     def whole_clusters(random: np.random.Generator) -> Ints:
         drawn = random.integers(len(sizes), size=len(sizes))
-        ends = np.cumsum(sizes[drawn])
-        return order[np.repeat(starts[drawn] - ends + sizes[drawn], sizes[drawn]) + np.arange(ends[-1])]
+        return order[joined_ranges(starts[drawn], sizes[drawn])]
 
     return subjects if clusters is None else whole_clusters
 
@@ -63,7 +62,7 @@ def resampler(strata: Ints, clusters: Ints | None) -> Callable[[np.random.Genera
 def delta_limits(
     estimates: Estimates, curves_of: Callable[[Estimates], Curves], readers: Sequence[Reader], level: float
 ) -> Limits:
-    """Symmetric in the logarithm of the hazard or cumulative hazard, so that they stay in range."""
+    """Limits that are symmetric in the log of the hazard or cumulative hazard, and so stay in range."""
     centres = read(curves_of(estimates), readers)
     errors = np.sqrt(np.diag(estimates.V).clip(min=0))
     moving = np.flatnonzero(errors > 0)
@@ -78,6 +77,8 @@ def delta_limits(
             for slope, up, down in zip(slopes, above, below, strict=True):
                 slope[..., place] = np.where(up == down, 0.0, np.log(up / down) / (2 * step[j]))
         variance = estimates.V[np.ix_(moving, moving)]
-        z = ndtri(0.5 + level / 200)
-        factors = [np.exp(z * np.sqrt(((s @ variance) * s).sum(axis=-1).clip(min=0))) for s in slopes]
+        factors = []
+        for slope in slopes:
+            error = np.sqrt(((slope @ variance) * slope).sum(axis=-1).clip(min=0))
+            factors.append(np.exp(critical_values(level, degrees_for(estimates, slope, moving)) * error))
         return [(centre / factor, centre * factor) for centre, factor in zip(centres, factors, strict=True)]

@@ -25,7 +25,7 @@ ESTIMATORS = {"na": "Nelson–Aalen", "km": "Kaplan–Meier", "turnbull": "Turnb
 
 @dataclass(frozen=True, eq=False)
 class ResidualHazard:
-    """From zero to the largest residual that someone is known to have passed."""
+    """The cumulative hazard of residuals, up to the largest that someone is known to have passed."""
 
     residuals: Floats
     cumulative: Floats
@@ -53,7 +53,7 @@ class EventResiduals:
 
 
 def since_entry(residuals: ResidualIntervals) -> tuple[Floats, Floats]:
-    """An exponential time has no memory, so the hazard before a late entry can be taken off."""
+    """The residuals less the hazard before a late entry, as an exponential time has no memory."""
     entry = 0.0 if residuals.entry is None else residuals.entry
     # Rounding can leave a residual a hair below zero.
     return np.maximum(residuals.lower - entry, 0.0), np.maximum(residuals.upper - entry, 0.0)
@@ -87,7 +87,7 @@ def residual_hazards(
     monitor: Monitor,
     weights: Floats | None = None,
 ) -> list[ResidualHazard]:
-    """`groups` holds each subject's curve, or -1 for none."""
+    """A curve for each group. `groups` holds each subject's group, or -1 for none."""
     return [
         residual_hazard(lower[own], upper[own], estimator, monitor, None if weights is None else weights[own])
         for own in (groups == group for group in range(groups.max() + 1))
@@ -117,7 +117,7 @@ def goodness_panels(event: EventResiduals, *, separate: bool) -> list[Panel]:
         series = [
             s
             for g in places
-            for s in _series(event.curves[g], "" if separate else event.labels[g], g * (not separate))
+            for s in _series(event.curves[g], "" if separate else event.labels[g], 0 if separate else g)
         ]
         return Panel(tuple(series), Axis(RESIDUAL), Axis(CUMULATIVE), title, (ReferenceLine("diagonal"),))
 
@@ -140,7 +140,7 @@ def _series(curve: ResidualHazard, label: str, group: int) -> list[Series]:
 
 
 def as_dataset(events: Sequence[EventResiduals]) -> Dataset:
-    """Events and groups follow one another down the rows."""
+    """The plotted values. Events and groups follow one another down the rows."""
     curves = [
         (e.event, label, curve) for e in events for label, curve in zip(e.labels, e.curves, strict=True)
     ]

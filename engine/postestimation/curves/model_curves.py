@@ -27,7 +27,7 @@ STUBS = {"survival": "surv", "failure": "fail", "cumhaz": "cumhaz", "hazard": "h
 
 @dataclass(frozen=True, eq=False)
 class CurveSet:
-    """One stratum of one event. The arrays are patterns by times."""
+    """The curves of one stratum of one event. The arrays are patterns by times."""
 
     event: str
     stratum: str
@@ -47,7 +47,7 @@ def curve_sets(
     request: Request,
     replication: Replication | None = None,
 ) -> list[CurveSet]:
-    """One for each stratum; with limits if there is a replication, which also gives their level."""
+    """The curves of each stratum; with limits if there is a replication, which also gives their level."""
     model = require(estimates, SurvivalCurves)
 
     def curves_of(fit: Estimates) -> Curves:
@@ -99,7 +99,7 @@ def _with_limits(sets: list[CurveSet], limits: Limits, refits: int, resampled: s
 def panels_of(
     by_event: Sequence[Sequence[CurveSet]], labels: Sequence[str], request: Request
 ) -> list[list[Panel]]:
-    """For each event, on one scale that starts at zero."""
+    """The panels of each event, on one scale that starts at zero."""
     sets = [one for own in by_event for one in own]
     drawn = np.concatenate([values.ravel() for one in sets for values in (one.values, *(one.limits or ()))])
     top = 1.0 if request.function == "survival" else float(drawn[np.isfinite(drawn)].max(initial=0)) or 1.0
@@ -108,7 +108,7 @@ def panels_of(
 
 
 def _panels(sets: Sequence[CurveSet], labels: Sequence[str], x: Axis, y: Axis) -> list[Panel]:
-    """Strata share a panel, unless each has several curves."""
+    """One event's panels. Strata share a panel, unless each has several curves."""
     if len(labels) == 1:
         series = [s for group, one in enumerate(sets) for s in _series(one, 0, one.stratum, group)]
         return [Panel(tuple(series), x, y, event_title(sets[0].event))]
@@ -136,7 +136,7 @@ def _series(one: CurveSet, pattern: int, label: str, group: int) -> list[Series]
 
 
 def as_dataset(sets: Sequence[CurveSet], labels: Sequence[str], function: str) -> Dataset:
-    """A column for each pattern; events and strata follow one another down the rows."""
+    """The plotted values, with a column for each pattern. Events and strata follow down the rows."""
     lengths = [len(one.reader.times) for one in sets]
     columns = [
         Column(name, np.repeat(np.array([getattr(one, name) for one in sets], object), lengths), name.title())

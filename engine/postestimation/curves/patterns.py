@@ -33,7 +33,7 @@ class Path:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """A Pattern. What at() fixes comes first, then the frame, and the means fill in the rest."""
+    """A covariate pattern. What at() fixes comes first, then the frame, and the means fill in the rest."""
 
     fixed: Mapping[Part, float]
     path: Path | None = None
@@ -56,7 +56,7 @@ def profile_of(
 
 
 def path_from(frame: Dataset, name: str, outcome: Outcome) -> Path:
-    """Raises if the frame does not give one value of each of its covariates at each of its times."""
+    """The frame's covariate history. It must give one value of each covariate at each of its times."""
     time = outcome.time_variable
     if time not in frame or not len(frame):
         raise UserError(
@@ -83,7 +83,7 @@ def path_from(frame: Dataset, name: str, outcome: Outcome) -> Path:
 
 
 def setting_labels(settings: Sequence[Setting], covariates: Covariates) -> list[str]:
-    """Each names only what tells its curve from the others."""
+    """A label for each curve, which names only what tells it from the others."""
     names = dict.fromkeys(name for setting in settings for name in setting.choices)
     differing = [n for n in names if len({setting.choices.get(n, "mean") for setting in settings}) > 1]
     return [describe(setting, differing, covariates) for setting in settings]
@@ -110,7 +110,7 @@ def held_note(settings: Sequence[Setting], covariates: Covariates, frame: str, a
     pieces += [f"Covariates follow the frame {frame}"] if frame else []
     if len(same) > len(fixed):
         which = "Any others" if frame else "Other covariates" if settings[0].choices else "Covariates"
-        pieces.append(f"{which} are at their {'time-specific ' * attmeans}means")
+        pieces.append(f"{which} are at their {'time-specific ' if attmeans else ''}means")
     return " ".join(f"{piece}." for piece in pieces)
 
 
@@ -130,7 +130,7 @@ def values_table(profiles: Sequence[Profile], covariates: Covariates, event: str
         f"Covariate values{': ' + event if event else ''}",
         (Heading("Covariate"), *(Heading(text, "%7.0g") for text in headings)),
         tuple(rows),
-        ("The value of a level is its share, from 0 to 1.",) * shares,
+        ("The value of a level is its share, from 0 to 1.",) if shares else (),
     )
 
 

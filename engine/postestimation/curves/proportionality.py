@@ -26,7 +26,7 @@ def has_log_log(curve: HazardCurve) -> Mask:
 def log_log_panel(
     curves: Sequence[HazardCurve], *, negative: bool = True, log_time: bool = True, title: str = ""
 ) -> Panel:
-    """A point at each jump. Under proportional hazards the curves are parallel."""
+    """The log-log plot, with a point at each jump. Under proportional hazards the curves are parallel."""
     shown = [has_log_log(curve) for curve in curves]
     if not any(own.any() for own in shown):
         raise UserError("No group has a survival estimate between 0 and 1 to plot.", Code.NOT_ESTIMABLE)
@@ -34,10 +34,11 @@ def log_log_panel(
     for group, (curve, own) in enumerate(zip(curves, shown, strict=True)):
         x = np.log(curve.times[own]) if log_time else curve.times[own]
         y = np.log(curve.cumulative[own]) * (-1 if negative else 1)
-        series += [Series("line", x, y, curve.stratum, group)] * (len(x) > 0)
+        if len(x):
+            series.append(Series("line", x, y, curve.stratum, group))
         if len(x) == 1 or (len(x) and max(map(np.count_nonzero, shown)) <= MOST_MARKERS):
             series.append(Series("scatter", x, y, curve.stratum, group))
-    y_axis = Axis(f"{'−' * negative}ln(−ln survival probability)")
+    y_axis = Axis(f"{'−' if negative else ''}ln(−ln survival probability)")
     return Panel(tuple(series), Axis("ln(analysis time)") if log_time else TIME_AXIS, y_axis, title)
 
 
@@ -49,7 +50,7 @@ def observed_and_predicted_panels(
     title: str = "",
     tails: Sequence[Tail | None] = (),
 ) -> list[Panel]:
-    """Solid for the estimate without a model, dashed for the Cox model, in the colour of the group."""
+    """Panels of each group's curves: solid without a model, and dashed for the Cox model."""
 
     def pair(place: int) -> list[Series]:
         series = []

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from engine.base.arrays import Floats
+from engine.base.arrays import Floats, Ints
 from engine.base.compiled import in_parallel
 from engine.base.monitor import SILENT, Monitor, NotEstimable, monitored_by
 from engine.errors import Code, UserError
@@ -59,6 +59,12 @@ class Replication:
         """Percentile limits along the first axis. They are order statistics, since draws may be infinite."""
         ordered, rank = np.sort(draws, axis=0), max(_rank(len(draws), self.level), 1)
         return ordered[rank - 1], ordered[-rank]
+
+
+def joined_ranges(starts: Ints, sizes: Ints) -> Ints:
+    """The positions of these ranges, one after another: the rows of some resampled units."""
+    ends = np.cumsum(sizes)
+    return np.repeat(starts - ends + sizes, sizes) + np.arange(ends[-1])
 
 
 def _rank(count: int, level: float) -> int:

@@ -19,18 +19,18 @@ NO_CHANCE = 1e-9
 
 
 def simulator(refitting: Refitting, groups: Ints, monitor: Monitor) -> Callable[[np.random.Generator], Ends]:
-    """Subjects borrow intervals within their own stratum and group."""
+    """A function that simulates outcomes. Subjects borrow intervals within their own stratum and group."""
     left, right = refitting.left, refitting.right
     times = np.append(np.unique(np.concatenate((left[left > 0], right[np.isfinite(right)]))), np.inf)
     _, cells = np.unique(refitting.strata * (groups.max() + 1) + groups, return_inverse=True)
     members = np.split(np.argsort(cells, kind="stable"), np.cumsum(np.bincount(cells))[:-1])
-    observers = [Observer(left[own], right[own], monitor) for own in members]
+    processes = [VisitProcess(left[own], right[own], monitor) for own in members]
 
     def simulate(random: np.random.Generator) -> Ends:
         events = _first_times(refitting.cumulative, times, random.exponential(size=len(left)))
         ends = np.empty((2, len(left)))
-        for own, observer in zip(members, observers, strict=True):
-            ends[:, own] = observer.observe(events[own], random)
+        for own, process in zip(members, processes, strict=True):
+            ends[:, own] = process.observe(events[own], random)
         return ends[0], ends[1]
 
     return simulate
@@ -46,8 +46,8 @@ def _first_times(cumulative: Callable[[Floats], Floats], times: Floats, hazards:
     return times[low]
 
 
-class Observer:
-    """Turns event times into intervals like the given ones."""
+class VisitProcess:
+    """A visit process that turns event times into intervals like the given ones."""
 
     def __init__(self, left: Floats, right: Floats, monitor: Monitor) -> None:
         coarse = left < right
@@ -74,7 +74,7 @@ class Observer:
         return np.concatenate(([0.0], np.cumsum(self.weights[order])))[np.searchsorted(ends[order], events)]
 
     def _donors(self, events: Floats, random: np.random.Generator) -> Ints:
-        """By rejection: intervals are drawn by weight until one holds the event."""
+        """A real interval for each event: they are drawn by weight until one holds the event."""
         donors, waiting = np.empty(len(events), np.int64), np.arange(len(events))
         while len(waiting):
             shape = len(waiting), max(len(events), 4_096) // len(waiting)

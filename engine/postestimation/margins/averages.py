@@ -12,7 +12,12 @@ from engine.inference.estimates import Estimates
 from engine.language.design import Part
 from engine.postestimation.delta import jacobian
 from engine.postestimation.effects import UNDEFINED, Effect
-from engine.postestimation.estimability import NOT_FINITE, BlindSpots, blind_spots, problem_of
+from engine.postestimation.estimability import (
+    NOT_FINITE,
+    NonEstimableDirections,
+    non_estimable_directions,
+    problem_of,
+)
 from engine.postestimation.margins.response import Population, Response
 
 STEP = 1e-3  # In standard deviations. With the five-point rule it leaves about twelve digits.
@@ -21,7 +26,7 @@ STEP = 1e-3  # In standard deviations. With the five-point rule it leaves about 
 @dataclass(frozen=True, eq=False)
 class Average:
     numbers: Floats  # The value, and then its gradient.
-    drift: Floats  # Along each blind direction of the fit.
+    projection: Floats  # On each non-estimable direction of the fit.
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +36,12 @@ class Averager:
     response: Response
 
     @cached_property
-    def _blind(self) -> Sequence[BlindSpots]:
+    def _non_estimable(self) -> Sequence[NonEstimableDirections]:
         found = (
-            blind_spots(self.estimates, self.data, self.response.outcome, d) for d in self.response.designs
+            non_estimable_directions(self.estimates, self.data, self.response.outcome, d)
+            for d in self.response.designs
         )
-        return [blind for blind in found if len(blind.infinite)]
+        return [non_estimable for non_estimable in found if len(non_estimable.infinite)]
 
     def mean(self, population: Population) -> Average:
         response, estimates = self.response, self.estimates
@@ -47,15 +53,22 @@ class Averager:
                 return population.mean(response.values(varied, population))[None]
 
             value, gradient = mean(estimates)[0], jacobian(mean, estimates)[0]
-        by_row = (blind.drift(population.matrix(blind.design), population.rows) for blind in self._blind)
-        # Only in a linear response can one row's drift make up for another's.
-        drifts = [population.mean(d) if response.is_linear else np.abs(d).max(axis=0) for d in by_row]
-        return Average(np.r_[value, gradient], np.concatenate([[], *drifts]))
+        by_row = (
+            non_estimable.projection(population.matrix(non_estimable.design), population.rows)
+            for non_estimable in self._non_estimable
+        )
+        # Only in a linear response can one row's projection make up for another's.
+        projections = [population.mean(d) if response.is_linear else np.abs(d).max(axis=0) for d in by_row]
+        return Average(np.r_[value, gradient], np.concatenate([[], *projections]))
 
     def difference(self, first: Average, second: Average) -> Average:
-        drift = first.drift - second.drift if self.response.is_linear else first.drift + second.drift
+        projection = (
+            first.projection - second.projection
+            if self.response.is_linear
+            else first.projection + second.projection
+        )
         with np.errstate(invalid="ignore"):
-            return Average(first.numbers - second.numbers, drift)
+            return Average(first.numbers - second.numbers, projection)
 
     def slope(self, population: Population, name: str) -> Average:
         whole = (population.covariates.overall or population.covariates).values(name)
@@ -66,18 +79,27 @@ class Averager:
         )
         near, far = self.difference(up, down), self.difference(far_up, far_down)
         with np.errstate(invalid="ignore"):
-            return Average((8 * near.numbers - far.numbers) / (12 * step), far.drift)
+            return Average((8 * near.numbers - far.numbers) / (12 * step), far.projection)
 
     def effect(self, name: str, average: Average) -> Effect:
         gradient = average.numbers[1:]
         problem = problem_of(
-            average.drift, np.concatenate([np.empty(0, bool), *(b.infinite for b in self._blind)])
+            average.projection,
+            np.concatenate([np.empty(0, bool), *(b.infinite for b in self._non_estimable)]),
         )
         if not problem and not np.isfinite(average.numbers).all():
             problem = UNDEFINED
-        # The blind directions cover the response's designs, and this the constants and anything else.
-        covered = {c.name for design in self.response.designs for c in design.coefficients}
-        others = [c.status == "infinite" and c.name not in covered for c in self.estimates.coefficients]
+        # The directions cover the response's designs, and this the constants and anything else.
+        covered = {
+            (equation, c.name)
+            for design in self.response.designs
+            for equation in self.estimates.model.equations_served(design)
+            for c in design.coefficients
+        }
+        others = [
+            c.status == "infinite" and (c.equation, c.name) not in covered
+            for c in self.estimates.coefficients
+        ]
         if not problem and gradient[others].any():
             problem = NOT_FINITE
         return Effect(name, float(average.numbers[0]), np.nan_to_num(gradient) * (not problem), problem)

@@ -20,7 +20,7 @@ from engine.postestimation.margins.response import Population, Response
 def expression_response(
     estimates: Estimates, text: str, node: Node, predictions: Mapping[str, Response], scope: Scope
 ) -> Response:
-    """`predictions` holds the response of each predict() in the expression, under its options."""
+    """The expression's response. `predictions` holds that of each predict() in it, by its options."""
     parts = list(predictions.values())
     if len({response.outcome for response in parts}) > 1:
         raise UserError("All the predictions of one expression must be for the same event.")

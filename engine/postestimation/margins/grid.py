@@ -85,7 +85,7 @@ class Request:
 
 
 def compute_margins(request: Request, monitor: Monitor) -> list[Margin]:
-    """In Stata's order: the effect changes most slowly, and the levels of a term fastest."""
+    """The margins in Stata's order: the effect changes most slowly, and the levels of a term fastest."""
     cells = [list(product(*(piece.levels() for piece in term.pieces))) for term in request.terms]
     outer = list(
         product(range(len(request.responses)), range(len(request.settings)), range(len(request.groups)))
@@ -168,8 +168,9 @@ def _place(
         place[Dimension("time", "_time", "Time")] = Value(
             "" if own.time is None else f"{own.time:g}", own.time
         )
-    parts = [Part("_predict", response + 1)] * (len(request.responses) > 1)
-    parts += [Part("_at", setting + 1)] * (len(request.settings) > 1)
+    parts = [Part("_predict", response + 1)] if len(request.responses) > 1 else []
+    if len(request.settings) > 1:
+        parts.append(Part("_at", setting + 1))
     for name in dict.fromkeys(name for one in request.settings for name in one.choices if name not in levels):
         place[Dimension("at", name, data[name].caption)] = _at_value(request, setting, name)
     for name in request.groups.names:

@@ -51,7 +51,7 @@ def margins_figure(found: Margins, layout: Layout, level: float) -> Figure:
         notes.append("Intervals are adjusted for multiple comparisons.")
     if any(margin.effect.problem for term in found.terms for margin in term):
         notes.append("Margins that cannot be estimated are left out.")
-    title = found.title + f" with {level:g}% confidence intervals" * layout.intervals
+    title = f"{found.title} with {level:g}% confidence intervals" if layout.intervals else found.title
     # The effects of different covariates are in different units.
     if layout.one_scale and len({margin.equation.rpartition(".")[2] for margin in found.margins}) == 1:
         panels = _on_one_scale(panels)
@@ -65,7 +65,7 @@ def _panels(
     layout: Layout,
     groups: dict[str, int],
 ) -> Iterator[Panel]:
-    """`groups` gathers the lines' labels, so that a line looks the same in every panel."""
+    """One term's panels. `groups` gathers the lines' labels, so that a line looks the same in all."""
     x, lines, panels = _roles(margins, layout)
     values = list(dict.fromkeys(margin.place[x] for margin in margins))
     continuous = len(values) > 1 and all(value.number is not None for value in values)
@@ -76,11 +76,11 @@ def _panels(
     band = continuous and len(values) > MOST_BARS if layout.band is None else layout.band
     unrelated = in_rows or x.kind in ("effect", "response")
     points = layout.points or ("line" if band else "scatter" if unrelated else "connected")
-    intervals = ("band" if band else "bars") * layout.intervals
+    intervals = ("band" if band else "bars") if layout.intervals else ""
     gap = float(np.diff(sorted({*position.values()})).min()) if len(values) > 1 else 1.0
     for title, in_panel in _split(margins, panels).items():
         by_line, series = _split(in_panel, lines), []
-        spacing = gap * min(DODGE * (1 + in_rows), 0.6 / len(by_line)) * (intervals == "bars")
+        spacing = gap * min(DODGE * (1 + in_rows), 0.6 / len(by_line)) if intervals == "bars" else 0.0
         for place, (label, members) in enumerate(by_line.items()):
             ordered = sorted(members, key=lambda margin: position[margin.place[x]])
             at = np.array([position[m.place[x]] for m in ordered]) + spacing * (
@@ -90,7 +90,7 @@ def _panels(
             series += _series(at, table, label, groups.setdefault(label, len(groups)), points, intervals)
         ticks = tuple((at, value.text) for value, at in position.items())
         axis = Axis(x.caption) if continuous else Axis(x.caption, (0.5, len(values) + 0.5), ticks=ticks)
-        zero = (ReferenceLine("horizontal"),) * found.is_effect
+        zero = (ReferenceLine("horizontal"),) if found.is_effect else ()
         panel = Panel(tuple(series), axis, Axis(_y_title(in_panel, found.is_effect)), title, zero)
         yield _turned(panel) if in_rows else panel
 
@@ -154,8 +154,9 @@ def _label(dimension: Dimension, value: Value) -> str:
 
 def _series(x: Floats, table: Floats, label: str, group: int, points: str, intervals: str) -> list[Series]:
     y, low, high = table[:, 0], table[:, 4], table[:, 5]
-    series = [Series("band", x, y, group=group, low=low, high=high)] * (intervals == "band")
-    series += [Series("line", x, y, label, group)] * (points != "scatter")
+    series = [Series("band", x, y, group=group, low=low, high=high)] if intervals == "band" else []
+    if points != "scatter":
+        series.append(Series("line", x, y, label, group))
     if intervals == "bars":
         symbol = "i" if points == "line" else ""
         series.append(Series("vertical bars", x, y, label, group, low=low, high=high, symbol=symbol))

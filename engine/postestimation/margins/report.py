@@ -8,15 +8,16 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.data.matrix import Matrix, Stored, StoredValue
 from engine.errors import Code, UserError
-from engine.inference.coefficient_table import TableStyle
+from engine.inference.coefficient_table import TableStyle, number_headings
 from engine.inference.estimates import Estimates
+from engine.inference.wald import degrees_for
 from engine.language.design import Coefficient, Part
 from engine.output.table import Cell, Heading, Row, Table
 from engine.postestimation.effects import (
     REFERENCE,
     Adjustment,
-    number_cells,
-    number_headings,
+    effect_cells,
+    gradients_of,
     numbers_of,
     reasons,
     stored_effects,
@@ -38,7 +39,7 @@ class Margins:
 
     @property
     def terms(self) -> list[list[Margin]]:
-        """Without the reference levels of dydx(), which are stored and not shown."""
+        """The margins of each term, less the reference levels of dydx(), which are stored and not shown."""
         shown = [margin for margin in self.margins if margin.effect.problem != REFERENCE]
         return [[m for m in shown if m.term == term] for term in sorted({m.term for m in shown})]
 
@@ -60,7 +61,7 @@ def varying(margins: Sequence[Margin]) -> list[Dimension]:
 
 
 def held_fixed(margins: Sequence[Margin], kinds: Sequence[str] = ("time", "at")) -> str:
-    """'Age = 60, Time = 5'."""
+    """The values that all these margins share, as in 'Age = 60, Time = 5'."""
     same = {
         d: value for d, value in margins[0].place.items() if d not in varying(margins) and d.kind in kinds
     }
@@ -92,7 +93,7 @@ def margin_tables(found: Margins, request: Request, style: TableStyle) -> list[T
             Row(
                 (
                     *([m.place[d].text for d in columns] or ["Overall"]),
-                    *number_cells(m.effect, numbers[m], style),
+                    *effect_cells(m.effect, numbers[m], style),
                 )
             )
             for m in margins
@@ -104,7 +105,12 @@ def margin_tables(found: Margins, request: Request, style: TableStyle) -> list[T
         tables.append(
             Table(
                 ": ".join([found.title, *statistic]),
-                (*headings, *number_headings("dy/dx" if found.is_effect else "Margin", style)),
+                (
+                    *headings,
+                    *number_headings(
+                        "dy/dx" if found.is_effect else "Margin", style, found.estimates.degrees_of_freedom
+                    ),
+                ),
                 tuple(rows),
                 (*footnotes, *((*_remarks(request), *style.layout_notes) if margins is terms[-1] else ())),
             )
@@ -120,8 +126,9 @@ def fixed_values(request: Request) -> Matrix | None:
         for outcome, group in ((o, g) for o in request.samples for g in range(len(request.groups))):
             covariates = request.covariates(outcome, group)
             parts |= dict.fromkeys(part for name in covariates.names for part in covariates.parts(name))
-            labels = [f"{number}._at"] * (len(request.settings) > 1)
-            labels += [request.estimates.model.outcomes()[outcome].label] * (len(request.samples) > 1)
+            labels = [f"{number}._at"] if len(request.settings) > 1 else []
+            if len(request.samples) > 1:
+                labels.append(request.estimates.model.outcomes()[outcome].label)
             labels.append(request.groups.label(request.data, group))
             if len(covariates.rows):
                 rows[", ".join(filter(None, labels)) or "_at"] = request.fixed(covariates, setting.choices)
@@ -181,7 +188,7 @@ def stored_margins(found: Margins, request: Request, at: Matrix | None) -> dict[
         "margins": " ".join(filter(None, map(str, request.terms))),
         "over": " ".join(request.groups.names),
         "xvars": " ".join(dict.fromkeys(margin.equation for margin in found.margins)),
-        "derivatives": "dy/dx" * found.is_effect,
+        "derivatives": "dy/dx" if found.is_effect else "",
     }
     texts |= {f"predict{i}_label": response.label for i, response in enumerate(request.responses, 1)}
     return {
@@ -200,7 +207,7 @@ def stored_margins(found: Margins, request: Request, at: Matrix | None) -> dict[
 
 
 def posted(found: Margins, stored: Stored) -> Estimates:
-    """Margins that have no estimate are left out, so that nothing later can take them for zero."""
+    """The margins as estimates. Those with no value are left out, lest they be taken for zero."""
     kept = [margin for margin in found.margins if margin.effect.problem in ("", REFERENCE)]
     if all(margin.effect.problem for margin in kept):
         raise UserError("No margin could be estimated, so there is nothing to post.", Code.NOT_ESTIMABLE)
@@ -209,14 +216,17 @@ def posted(found: Margins, stored: Stored) -> Estimates:
         {m: varying(term) for term in found.terms for m in term},
     )
     return Estimates(
-        "margins",
-        found.title,
-        tuple(_coefficient(margin, shown.get(margin, [])) for margin in kept),
-        np.array([effect.value for effect in effects]),
-        variance_of(found.estimates, effects),
-        found.estimates.sample,
-        {name: value for name, value in stored.items() if name not in ("b", "V", "cmd", "title", "table")},
+        command="margins",
+        title=found.title,
+        coefficients=tuple(_coefficient(margin, shown.get(margin, [])) for margin in kept),
+        b=np.array([effect.value for effect in effects]),
+        V=variance_of(found.estimates, effects),
+        sample=found.estimates.sample,
+        stored={
+            name: value for name, value in stored.items() if name not in ("b", "V", "cmd", "title", "table")
+        },
         cautions=found.estimates.cautions,
+        degrees_of_freedom=degrees_for(found.estimates, gradients_of(found.estimates, effects)),
     )
 
 
@@ -239,9 +249,8 @@ def _row_count(request: Request) -> float:
 
 def _remarks(request: Request) -> list[str]:
     weighted = any(weights is not None for _, weights in request.samples.values())
-    remarks = [
-        f"From {_row_count(request):,.0f} rows{', weighted' * weighted}. Standard errors by the delta method."
-    ]
+    rows = f"{_row_count(request):,.0f} rows{', weighted' if weighted else ''}"
+    remarks = [f"From {rows}. Standard errors by the delta method."]
     if any(
         request.covariates(outcome).factor(name) for outcome in request.samples for name in request.slopes
     ):

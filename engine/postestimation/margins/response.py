@@ -42,15 +42,10 @@ class Population:
         return replace(self, changed={**self.changed, **values})
 
     def matrix(self, design: Design) -> Floats:
-        """As Design.evaluate gives it, but stored by column, which is several times faster to fill."""
-        columns = np.ones((len(design.free), len(self.rows)))
-        for column, coefficient in zip(columns, design.free, strict=True):
-            for part in coefficient.parts:
-                column *= self.value_of(part)
-        return columns.T
+        return design.evaluate(self.value_of, len(self.rows), order="F")
 
     def mean(self, values: Floats) -> Floats:
-        """Over the first axis."""
+        """The weighted mean over the first axis."""
         weights = np.ones(len(self.rows)) if self.covariates.weights is None else self.covariates.weights
         with np.errstate(all="ignore"):
             return np.asarray(weights @ values / weights.sum())
@@ -79,5 +74,5 @@ class MarginResponses(LinearPredictor, Predictions):
     def responses(
         self, estimates: Estimates, data: Dataset, options: Arguments, times: Sequence[float]
     ) -> list[Response]:
-        """For `predict, options`: one for each event and, if it changes with time, for each time."""
+        """The responses of `predict, options`: one for each event and, if it changes, each time."""
         raise NotImplementedError

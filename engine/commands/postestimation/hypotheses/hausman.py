@@ -4,6 +4,7 @@ from engine.commands.shared.menus import TESTS
 from engine.commands.shared.stored_models import TWO_MODELS, cautions_of, model_pair, two_models
 from engine.errors import Code, UserError, listed
 from engine.inference.estimates import Estimates, standard_errors
+from engine.inference.metrics import TIME_RATIO
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import Command
@@ -41,6 +42,11 @@ test.
 def run(session: Session, call: Call) -> Result:
     models = two_models(session, call["first"], call["second"])
     (first_name, first), (second_name, second) = models.items()
+    if (first.ratio == TIME_RATIO) != (second.ratio == TIME_RATIO):
+        raise UserError(
+            "Only one of the models is in the time metric, so their coefficients measure different things.",
+            Code.NOT_ESTIMABLE,
+        )
     warnings = cautions_of(models)
     if robust := [name for name, model in models.items() if is_robust(model)]:
         objection = f"Hausman's test is not valid with the robust standard errors of {listed(robust)}."
@@ -70,9 +76,8 @@ def run(session: Session, call: Call) -> Result:
             Note(text, "warning"),
             returned=dict.fromkeys(("chi2", "df", "p", "rank"), math.nan),
         )
-    notes = (f"The difference of the variances has rank {test.df}, for {len(pairs)} coefficients.",) * (
-        test.df < len(pairs)
-    )
+    rank = f"The difference of the variances has rank {test.df}, for {len(pairs)} coefficients."
+    notes = (rank,) if test.df < len(pairs) else ()
     row = Row(("The differences are only chance", test.chi2, test.df, test.p))
     verdict = Table("Hausman test", (Heading("Hypothesis"), *TEST_HEADINGS), (row,), notes)
     return Result(
@@ -83,7 +88,7 @@ def run(session: Session, call: Call) -> Result:
 def _comparable(model: Estimates, call: Call) -> dict[object, int]:
     """Positions under a key that is equal only where two models' coefficients mean the same."""
     outcomes = model.model.outcomes()
-    main = {c.equation for outcome in outcomes[:1] for c in outcome.designs[0].coefficients} or set(
+    main = {c.equation for outcome in outcomes[:1] for c in outcome.main.coefficients} or set(
         model.equations[:1]
     )
     bases = {

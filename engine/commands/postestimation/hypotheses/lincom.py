@@ -5,6 +5,7 @@ from engine.commands.shared.menus import TESTS
 from engine.errors import Code, UserError, listed
 from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
 from engine.inference.coefficient_table import coefficient_table
+from engine.inference.wald import degrees_for, statistic_name
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.design import Coefficient
@@ -25,7 +26,7 @@ SPEC = Command(
     needs_data=False,
     arguments=[CoefficientText("expression", "Combination", required=True)],
     options=[
-        Flag("hr", "Report it as a hazard ratio", aliases=("eform", "or")),
+        Flag("hr", "Report it as a hazard or time ratio", aliases=("eform", "or")),
         LEVEL,
         *COLUMN_FORMATS,
     ],
@@ -50,12 +51,14 @@ def run(session: Session, call: Call) -> Result:
         if not weights[estimates.free()].any():
             raise UserError("The combination names no estimated coefficient.", Code.NOT_FOUND)
     is_ratio = all(estimates.model.has_ratio(estimates.coefficients[i]) for i in np.flatnonzero(weights))
+    degrees = degrees_for(estimates, weights[None])
     table, numbers = coefficient_table(
         [Coefficient(combination.text(estimates))],
         np.array([weights @ estimates.b + combination.constant]),
         np.array([[weights @ estimates.V @ weights]]),
         style,
         ratio=((is_ratio and estimates.ratio) or "exp(b)") if call["hr"] else "",
+        degrees=degrees,
     )
     pairs = zip(estimates.coefficients, weights, strict=True)
     fixed = [c.full_name for c, weight in pairs if weight and c.status in ("omitted", "empty")]
@@ -64,7 +67,6 @@ def run(session: Session, call: Call) -> Result:
         if fixed
         else None
     )
-    returned = dict(
-        zip(("estimate", "se", "z", "p", "lb", "ub"), numbers.values[:, 0].tolist(), strict=False)
-    )
+    names = ["estimate", "se", statistic_name(degrees), "p", "lb", "ub", *([] if degrees is None else ["df"])]
+    returned = dict(zip(names, numbers.values[:, 0].tolist(), strict=False))
     return Result(warning, table, returned=returned | {"level": style.level})

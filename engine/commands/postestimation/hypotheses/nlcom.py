@@ -5,6 +5,7 @@ from engine.errors import UserError
 from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
 from engine.inference.coefficient_table import coefficient_table
 from engine.inference.estimates import Estimates
+from engine.inference.wald import degrees_for
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.design import Coefficient
@@ -58,6 +59,7 @@ def run(session: Session, call: Call) -> Result:
         style,
         ratio="exp(b)" if call["eform"] else "",
         estimate_heading="Estimate",
+        degrees=derived.degrees_of_freedom,
     )
     if call["post"]:
         session.estimates = derived
@@ -73,12 +75,15 @@ def _derived(estimates: Estimates, call: Call) -> Estimates:
         texts = [text or name for name, text in items]
         values, gradient = expression_values(texts, estimates, call.scope)
     return Estimates(
-        SPEC.name,
-        SPEC.title,
-        tuple(Coefficient(name, heading=f"{name}: {text}") for name, text in zip(names, texts, strict=True)),
-        values,
-        gradient @ estimates.V @ gradient.T,
-        estimates.sample,
-        {"N": estimates.e("N"), "cmdline": call.line, "properties": "b V"},
+        command=SPEC.name,
+        title=SPEC.title,
+        coefficients=tuple(
+            Coefficient(name, heading=f"{name}: {text}") for name, text in zip(names, texts, strict=True)
+        ),
+        b=values,
+        V=gradient @ estimates.V @ gradient.T,
+        sample=estimates.sample,
+        stored={"N": estimates.e("N"), "cmdline": call.line, "properties": "b V"},
         cautions=estimates.cautions,
+        degrees_of_freedom=degrees_for(estimates, gradient),
     )

@@ -1,6 +1,6 @@
 """What contrast and pwcompare share: the choice of equations, and the table of comparisons."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,13 +9,15 @@ from engine.base.arrays import Floats
 from engine.commands.postestimation.margins._options import MCOMPARE, adjustment_of
 from engine.errors import Code, UserError, listed
 from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, REPORTING, VSQUISH, table_style
+from engine.inference.coefficient_table import number_headings
 from engine.inference.estimates import Estimates
+from engine.inference.fitted_model import Outcome
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.design import CategoricalVariable
 from engine.language.fields import Flag
 from engine.language.model_fields import EquationName
-from engine.output.result import Methods, Note
+from engine.output.result import Methods, Note, warning
 from engine.output.table import Heading, Row, Table
 from engine.postestimation.contrasts.comparisons import Comparison, TermInEquations
 from engine.postestimation.contrasts.equations import Equation, equations_of
@@ -29,8 +31,7 @@ from engine.postestimation.contrasts.terms import (
 )
 from engine.postestimation.effects import (
     COMPARISON_METHODS,
-    number_cells,
-    number_headings,
+    effect_cells,
     numbers_of,
     reasons,
 )
@@ -43,7 +44,7 @@ COLUMNS = {
     "effects": "With intervals and p-values",
 }
 COLUMN_SHORTS = {"cieffects": "ci", "pveffects": "pv", "effects": "eff"}
-EFORM = Flag("eform", "Report hazard ratios, not differences of their logarithms", aliases=("hr", "or"))
+EFORM = Flag("eform", "Report hazard or time ratios, not their logarithms", aliases=("hr", "or"))
 OTHER_OPTIONS = (
     replace(MCOMPARE, tab=""),
     EquationName("equation", "Equation", help="By name or as #2; the main one if empty.", short="eq"),
@@ -93,8 +94,10 @@ def comparison_tables(session: Session, call: Call, terms: Sequence[Compared]) -
         effects = [one.effect for one in term.comparisons]
         numbers = numbers_of(estimates, effects, term.family, style.level, as_ratio=call["eform"])
         order = np.argsort(numbers[:, 0], kind="stable") if call["sort"] else range(len(effects))
-        rows = (Row((term.comparisons[i].label, *number_cells(effects[i], numbers[i], style))) for i in order)
-        headings = number_headings(term.ratio if call["eform"] else "Contrast", style)
+        rows = (Row((term.comparisons[i].label, *effect_cells(effects[i], numbers[i], style))) for i in order)
+        headings = number_headings(
+            term.ratio if call["eform"] else "Contrast", style, estimates.degrees_of_freedom
+        )
         footnotes = (*adjustment_of(call).footnotes(term.family), *reasons(effects))
         tables.append(Table(term.title, (Heading("Comparison"), *headings), tuple(rows), footnotes))
         blocks.append(numbers)
@@ -110,7 +113,7 @@ def methods(call: Call, what: str) -> Methods:
 
 
 def interpretation_notes(call: Call, estimates: Estimates, terms: Sequence[Compared]) -> list[Note]:
-    """Where other terms of the model make a comparison mean less than it seems to."""
+    """Notes on where other terms of the model make a comparison mean less than it seems to."""
     notes = []
     for source in (term.source for term in terms):
         named = {*source.term.variables}
@@ -127,19 +130,31 @@ def interpretation_notes(call: Call, estimates: Estimates, terms: Sequence[Compa
             if zero := [p.variable for p in others if p.level is None]:
                 text = f"{source.term} is compared at {listed(zero)} = 0. For other values use margins."
                 notes.append(Note(text, "warning"))
-            timed = estimates.model.outcomes()[equation.outcome].designs[1:] if equation.is_main else ()
-            if varying := sorted(compared & {name for design in timed for name in design.variables}):
-                text = (
-                    f"The effect of {listed(varying)} changes with time, and this is only its constant part. "
-                    "For the effect at a time use margins with time()."
-                )
-                notes.append(Note(text, "warning"))
+            if equation.is_main:
+                notes += _partial_effect_warnings(estimates.model.outcomes()[equation.outcome], compared)
     chosen = call["equation"] or call["atequations"] or all(len(t.source.equations) > 1 for t in terms)
     if len(estimates.model.outcomes()) > 1 and not chosen:
         notes.append(
             Note("For the other events, choose an equation or repeat for every equation (atequations).")
         )
     return list(dict.fromkeys(notes))
+
+
+def _partial_effect_warnings(outcome: Outcome, compared: set[str]) -> Iterator[Note]:
+    """Warn where the main equation holds only a part of a covariate's effect."""
+    for design in outcome.designs[1:]:
+        if not (names := listed(sorted(compared & {*design.variables}))):
+            continue
+        if outcome.is_ancillary(design):
+            yield warning(
+                f"The shape of the distribution also depends on {names}, so this is only a part of the "
+                "effect. For the whole effect use margins or stcurve."
+            )
+        else:
+            yield warning(
+                f"The effect of {names} changes with time, and this is only its constant part. "
+                "For the effect at a time use margins with time()."
+            )
 
 
 def _sources(session: Session, call: Call, pairwise: bool) -> list[TermInEquations]:
@@ -167,7 +182,8 @@ def _sources(session: Session, call: Call, pairwise: bool) -> list[TermInEquatio
                 raise UserError(f"{term} is not in {where}. Choose another with equation().", Code.NOT_FOUND)
             for equation in holding:
                 own = _terms(call, known_covariates([equation.design, *designs]), main, pairwise)[place]
-                sources.append(TermInEquations(own, [equation], f"{equation.name}:" * call["atequations"]))
+                prefix = f"{equation.name}:" if call["atequations"] else ""
+                sources.append(TermInEquations(own, [equation], prefix))
     return sources
 
 
@@ -208,7 +224,7 @@ def _title(session: Session, source: TermInEquations) -> str:
 
 
 def _ratio(estimates: Estimates, source: TermInEquations, pairwise: bool) -> str:
-    """exp() of an interaction is a ratio of ratios, and that of a trend or of a spline's term is neither."""
+    """What exp() of a comparison is called. That of an interaction, a trend or a spline is no plain ratio."""
     pieces = source.term.pieces
     simple = all(p.factor and p.operator not in ("p", "q") and not p.custom for p in pieces)
     is_ratio = simple and (pairwise or len(pieces) == 1) and source.equations[0].is_main

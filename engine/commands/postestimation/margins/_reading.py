@@ -79,14 +79,14 @@ def read_request(session: Session, call: Call) -> Request:
     return Request(
         estimates,
         data,
-        responses,
-        samples,
-        terms,
-        settings or [Setting({})],
-        groups,
-        slopes,
-        call["atmeans"],
-        call["asbalanced"],
+        responses=responses,
+        samples=samples,
+        terms=terms,
+        settings=settings or [Setting({})],
+        groups=groups,
+        slopes=slopes,
+        at_means=call["atmeans"],
+        balanced=call["asbalanced"],
     )
 
 
@@ -116,7 +116,7 @@ def _predicted(session: Session, call: Call, options: str) -> list[Response]:
 
 
 def _of_expression(session: Session, call: Call) -> list[Response]:
-    """One for each time, if any prediction in it changes with time."""
+    """The expression's response; one for each time, if any prediction in it changes with time."""
     text, times = call["expression"], call["time"] or ()
     with blaming("expression", "expression()"):
         node = parse_expression(text)
@@ -160,7 +160,8 @@ def _terms(call: Call, known: Known) -> list[FactorTerm]:
     if continuous := [piece.variable for term in terms for piece in term.pieces if not piece.factor]:
         raise UserError(f"{continuous[0]} is continuous. Give values for it in at(), or name it in dydx().")
     distinct = {(str(term), *(piece.chosen for piece in term.pieces)): term for term in terms}
-    return [*distinct.values(), *[FactorTerm(())] * (call["grand"] or not terms)]
+    overall = [FactorTerm(())] if call["grand"] or not terms else []
+    return [*distinct.values(), *overall]
 
 
 def _slopes(text: str, known: Known, designs: Sequence[Design], data: Dataset) -> list[str]:

@@ -1,8 +1,6 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from engine.commands.postestimation.margins import _comparing as comparing
 from engine.commands.postestimation.margins import _options as options
 from engine.commands.postestimation.margins._comparing import Compared
@@ -12,13 +10,13 @@ from engine.data.matrix import Matrix, StoredValue
 from engine.errors import UserError
 from engine.estimation.display_options import REPORTING, level_of, table_style
 from engine.inference.estimates import Estimates
-from engine.inference.wald import ChiSquaredTest
+from engine.inference.wald import ChiSquaredTest, wald_headings
 from engine.language.call import Call
 from engine.language.fields import Flag, OneOf
 from engine.language.model_fields import ContrastTerms
 from engine.language.spec import ANY_MODEL, Command
 from engine.output.result import Note, Result
-from engine.output.table import COUNT, Cell, Heading, Row, Table
+from engine.output.table import Cell, Heading, Row, Table
 from engine.postestimation.contrasts.comparisons import joint_wald_test
 from engine.postestimation.effects import COMPARISON_METHODS, Effect, reasons, stored_effects
 from engine.postestimation.multiplicity import Family
@@ -125,12 +123,14 @@ def _tests(session: Session, call: Call, terms: Sequence[Compared]) -> tuple[Tab
     if call["overall"]:
         tests.append(joint_wald_test(estimates, _effects(terms)))
         rows.append(Row(("Overall", *_cells(tests[-1])), style="total"))
-    headings = [Heading("Term"), Heading("chi2", style.statistic_format), Heading("df", COUNT)]
-    headings.append(Heading("P>chi2", style.p_format))
+    headings = [
+        Heading("Term"),
+        *wald_headings(estimates.degrees_of_freedom, style.statistic_format, style.p_format),
+    ]
     if any(len(row.cells) > len(headings) for row in rows):
-        headings.append(Heading(f"{COMPARISON_METHODS[method]} P>chi2", style.p_format))
+        headings.append(Heading(f"{COMPARISON_METHODS[method]} {headings[-1].text}", style.p_format))
     stored: dict[str, StoredValue] = {
-        name: Matrix.of([getattr(test, name) for test in tests]) for name in ("chi2", "df", "p")
+        name: Matrix.of([test.numbers[name] for test in tests]) for name in tests[0].numbers
     }
     return Table("Wald tests", tuple(headings), tuple(rows), reasons(_effects(terms))), stored
 
@@ -144,8 +144,8 @@ def _part_tests(estimates: Estimates, term: Compared) -> dict[str, ChiSquaredTes
 
 
 def _cells(test: ChiSquaredTest, family: Family | None = None) -> tuple[Cell, ...]:
-    if math.isnan(test.chi2):
+    if math.isnan(test.p):
         return (NOT_TESTABLE,)
     if family is None or family.method == "noadjust":
-        return test.chi2, test.df, test.p
-    return test.chi2, test.df, test.p, float(family.p_values(np.array(test.chi2), test.df))
+        return tuple(test.numbers.values())
+    return *test.numbers.values(), float(family.p_values(test.chi2, test.df, test.degrees))

@@ -24,7 +24,7 @@ from engine.session import Session
 
 AT, MORE = "Covariate values", "Options"
 STATISTICS = {
-    "hr": "Hazard ratio (Cox models)",
+    "hr": "Hazard ratio",
     "xb": "Linear prediction",
     "survival": "Survival, at a time (stpm)",
     "failure": "Risk of the event, by a time (stpm)",
@@ -52,7 +52,7 @@ SPEC = Command(
         Raw(
             "predict",
             "Prediction",
-            help="As predict takes it. If empty: hr, or xb after stpm.",
+            help="As predict takes it. If empty: what predict gives by default.",
             suggestions=STATISTICS,
             repeats=True,
             short="pr",
@@ -189,7 +189,13 @@ def _posted_table(session: Session, call: Call) -> Result:
     posted, style = session.estimates, table_style(call, session)
     heading = str(posted.stored.get("derivatives", "Margin"))
     table, numbers = coefficient_table(
-        posted.coefficients, posted.b, posted.V, style, estimate_heading=heading, title=posted.title
+        posted.coefficients,
+        posted.b,
+        posted.V,
+        style,
+        estimate_heading=heading,
+        title=posted.title,
+        degrees=posted.degrees_of_freedom,
     )
     return Result(
         table, returned={"b": posted.e("b"), "V": posted.e("V"), "table": numbers, "level": style.level}

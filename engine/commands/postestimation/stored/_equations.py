@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from engine.errors import Code, UserError, counted, listed
 from engine.inference.estimates import Estimates
+from engine.inference.metrics import main_equations
 
 # For each model: the name that each of its matched equations has in the table.
 Matched = dict[str, dict[str, str]]
@@ -47,19 +48,16 @@ def matched_equations(text: str, models: Mapping[str, Estimates]) -> Matched:
 
 
 def row_names(model: Estimates, matched: Mapping[str, str]) -> dict[str, int]:
-    """Each coefficient's place, by its row. A main equation that is not matched loses its name, so that a
-    model with tvc() lines up with one without."""
-    names = (
-        f"{matched[c.equation]}:{c.name}"
-        if c.equation in matched
-        else c.full_name.removeprefix("main:").removeprefix("xb:")
-        for c in model.coefficients
-    )
+    """Each coefficient's place, by its row. A main equation that is not matched loses its name, so that
+    a covariate lines up across kinds of model."""
+    shown = dict.fromkeys(main_equations(model), "") if not model.model.row_layout().event else {}
+    shown |= matched
+    names = (":".join(filter(None, [shown.get(c.equation, c.equation), c.name])) for c in model.coefficients)
     return {name: place for place, name in enumerate(names)}
 
 
 def matching_notes(matched: Matched) -> list[str]:
-    """Equations of one number can mean different things: stpm's first is its spline."""
+    """Footnotes that name the matched equations, since one number can mean different things in two models."""
     members: dict[str, list[str]] = {}
     for name, own in matched.items():
         for equation, shown in own.items():

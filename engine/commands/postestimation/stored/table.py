@@ -9,8 +9,10 @@ from engine.commands.shared.menus import STORED_MODELS
 from engine.commands.shared.stored_models import TWO_MODELS, cautions_of, named_models
 from engine.data.matrix import Matrix, StoredValue
 from engine.errors import Code, UserError
-from engine.inference.coefficient_table import inference_matrix
+from engine.inference.coefficient_table import numbers_of_fit
 from engine.inference.estimates import Estimates
+from engine.inference.metrics import ancillary_titles, time_metric_notes
+from engine.inference.wald import statistic_name
 from engine.language.call import Call
 from engine.language.data_fields import CoefficientNames
 from engine.language.fields import DisplayFormat, Flag, Numbers, Raw, Text
@@ -19,7 +21,7 @@ from engine.language.spec import Command
 from engine.output.result import Result
 from engine.output.table import COUNT, ESTIMATE, P_VALUE, STATISTIC, Cell, Heading, Row, Table
 from engine.output.table import Number as Formatted
-from engine.postestimation.comparison import information_criteria
+from engine.postestimation.comparison import CRITERIA, information_criteria
 from engine.session import Session
 
 STARS = (0.05, 0.01, 0.001)
@@ -42,7 +44,7 @@ SPEC = Command(
     needs_data=False,
     arguments=[StoredModels("models", "Models", current=True)],
     options=[
-        Flag("eform", "Show hazard ratios, not coefficients"),
+        Flag("eform", "Show hazard or time ratios, not coefficients"),
         DisplayFormat("b", "Format of the coefficients", bare=ESTIMATE),
         DisplayFormat("se", "Show standard errors", bare=ESTIMATE),
         DisplayFormat("t", "Show z statistics", bare=STATISTIC),
@@ -108,7 +110,11 @@ def run(session: Session, call: Call) -> Result:
     headings = [heading for name in models for heading in (Heading(name), Heading(""))[: 1 + bool(limits)]]
     legend = ["; ".join(f"{'*' * (i + 1)} p < {limit:g}" for i, limit in enumerate(limits))] if limits else []
     if call["eform"] and not all(all(_as_ratios(model, call)) for model in models.values()):
-        legend.append("Splines, constants and effects that vary with time are not exponentiated.")
+        baseline = (
+            "Ancillary parameters, splines" if any(map(ancillary_titles, models.values())) else "Splines"
+        )
+        legend.append(f"{baseline}, constants and effects that vary with time are not exponentiated.")
+    legend += time_metric_notes(models, as_ratios=call["eform"])
     legend += matching_notes(matched)
     title = call["title"] or ("Exponentiated coefficients" if call["eform"] else "Coefficients")
     pairs = [
@@ -160,16 +166,15 @@ def _chosen(keys: list[str], call: Call) -> list[str]:
 def _coefficient_rows(
     models: Mapping[str, Estimates], places: Mapping[str, dict[str, int]], keys: list[str], call: Call
 ) -> Iterator[Row]:
-    numbers = {
-        n: inference_matrix(m.coefficients, m.b, m.V, 95, _as_ratios(m, call)).values
-        for n, m in models.items()
-    }
+    numbers = {name: numbers_of_fit(model, 95, _as_ratios(model, call)) for name, model in models.items()}
+    statistic = " or ".join(dict.fromkeys(statistic_name(m.degrees_of_freedom) for m in models.values()))
+    lines = _ROWS | {"t": (statistic, STATISTIC)}
     limits = call["star"] or ()
     for key in keys:
         found = {name: models[name].coefficients[own[key]] for name, own in places.items() if key in own}
         if all(coefficient.status == "base" for coefficient in found.values()):
             continue
-        for line, (option, (label, usual)) in enumerate(_ROWS.items()):
+        for line, (option, (label, usual)) in enumerate(lines.items()):
             cells: list[tuple[Cell, str]] = []
             for name in models:
                 if name in found and found[name].status == "estimated":
@@ -192,14 +197,10 @@ def _as_ratios(model: Estimates, call: Call) -> list[bool]:
 
 
 def _spaced(cells: list[tuple[Cell, str]], with_stars: bool) -> list[Cell]:
-    """Stars get a column of their own, so that the numbers stay numbers."""
+    """The cells, with a column of its own for the stars, so that the numbers stay numbers."""
     return [cell for pair in cells for cell in pair[: 1 + with_stars]]
 
 
 def _statistic(model: Estimates, name: str) -> float:
-    criteria = {"aic": "AIC", "bic": "BIC", "aicc": "AICc", "caic": "CAIC"}
-    return (
-        information_criteria(model)[criteria[name.lower()]]
-        if name.lower() in criteria
-        else model.number(name)
-    )
+    criterion = CRITERIA.get(name.lower())
+    return information_criteria(model)[criterion] if criterion else model.number(name)

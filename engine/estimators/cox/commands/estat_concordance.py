@@ -84,7 +84,8 @@ def run(session: Session, call: Call) -> Result:
         items = tuple(
             (_LABELS[key], Number(value, COUNT if key[0] in "Nn" else _SHARE)) for key, value in shown
         )
-        blocks.append(Facts(f"{name} concordance statistic{', within strata' * bool(terms.strata)}", items))
+        within = ", within strata" if terms.strata else ""
+        blocks.append(Facts(f"{name} concordance statistic{within}", items))
         stored |= {
             key: value for key, value in numbers.items() if not (terms.strata and key.startswith("n_"))
         }

@@ -180,7 +180,7 @@ def _figure(session: Session, call: Call, sample: InSample, scale: Floats, label
 
 
 def _places_of(sample: InSample, text: str) -> list[int]:
-    """Among the free coefficients. A categorical variable stands for all of its levels."""
+    """Places among the free coefficients. A categorical variable stands for all of its levels."""
     estimates, free = sample.estimates, sample.terms.main.free
     if text.removeprefix("i.").isidentifier():
         name = one_variable(text.removeprefix("i."), sample.data)

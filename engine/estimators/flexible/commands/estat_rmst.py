@@ -11,9 +11,10 @@ from engine.estimators.flexible.commands._options import EXAMPLE_FIT
 from engine.estimators.flexible.model import form_of
 from engine.estimators.flexible.subjects import Subjects
 from engine.inference.coefficient_table import coefficient_table
+from engine.inference.wald import degrees_for
 from engine.language.binding import blaming
 from engine.language.call import Call
-from engine.language.design import Coefficient, Part, part_values
+from engine.language.design import Coefficient
 from engine.language.fields import Number
 from engine.language.model_fields import AtValues
 from engine.language.spec import Command
@@ -21,6 +22,7 @@ from engine.output.result import Methods, Note, Result
 from engine.postestimation.at_values import Covariates, Setting, parse_at
 from engine.postestimation.curves.patterns import setting_labels
 from engine.postestimation.linear import refuse_infinite
+from engine.postestimation.margins.response import Population
 from engine.session import Session
 from engine.times.timing import Spans
 
@@ -78,6 +80,7 @@ def run(session: Session, call: Call) -> Result:
         replace(style, tests=False),
         estimate_heading="Mean",
         title=f"Restricted mean survival time up to {horizon:g}",
+        degrees=degrees_for(estimates, gradient),
     )
     returned: dict[str, StoredValue] = {
         "b": Matrix.of(means, ["y1"], names),
@@ -95,15 +98,15 @@ def run(session: Session, call: Call) -> Result:
             style,
             estimate_heading="Difference",
             title=f"Against {labels[0]}",
+            degrees=degrees_for(estimates, against @ gradient),
         )
-    notes = [Note("Each subject counts once, with the covariates of the first record.")] * (
-        len(first) < len(rows)
-    )
+    notes = []
+    if len(first) < len(rows):
+        notes.append(Note("Each subject counts once, with the covariates of the first record."))
     notes += _extrapolations(timing.spans(data, rows), horizon)
     methods = Methods(
         f"The restricted mean survival time up to {horizon:g} was standardised over the observed "
-        "covariates, with "
-        "standard errors by the delta method."
+        "covariates, with standard errors by the delta method."
     )
     return Result(*notes, table, differences, methods, returned=returned)
 
@@ -117,12 +120,8 @@ def _extrapolations(spans: Spans, horizon: float) -> Iterator[Note]:
 
 def _mean_and_gradient(session: Session, covariates: Covariates, setting: Setting, horizon: float) -> Floats:
     session.monitor.check()
-    estimates, rows, fixed = session.estimates, covariates.rows, setting.part_values(covariates)
-    form = form_of(estimates)
-
-    def value_of(part: Part) -> float | Floats:
-        return fixed[part] if part in fixed else part_values(part, covariates.values(part.variable))
-
+    estimates, rows = session.estimates, covariates.rows
+    form, value_of = form_of(estimates), Population(covariates, setting.part_values(covariates)).value_of
     offset = session.data.numbers(form.offset)[rows] if form.offset else 0.0
     subjects = Subjects(form, estimates.b[estimates.free()], form.imagined(value_of, len(rows), offset))
     return np.average(np.column_stack(subjects.restricted_means(horizon)), axis=0, weights=covariates.weights)

@@ -12,7 +12,7 @@ from engine.estimators.flexible.prediction import coefficients_of, time_varying_
 from engine.estimators.flexible.report import SCALES
 from engine.estimators.flexible.subjects import Subjects
 from engine.inference.estimates import Estimates
-from engine.inference.wald import critical_value
+from engine.inference.wald import critical_values, degrees_for
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.design import Coefficient, Part
@@ -73,7 +73,8 @@ def run(session: Session, call: Call) -> Result:
                 return _log_hazard_ratio(varied, coefficient.parts[0], means, times)
             return time_varying_coefficient(_subjects(varied, means, 1), coefficient, times)
 
-        margin = critical_value(level) * row_errors(estimates, jacobian(effect, estimates, session.monitor))
+        gradient = jacobian(effect, estimates, session.monitor)
+        margin = critical_values(level, degrees_for(estimates, gradient)) * row_errors(estimates, gradient)
         centre = np.where(np.isnan(margin), np.nan, effect(estimates))
         with np.errstate(over="ignore"):
             y, low, high = (np.exp(v) if as_ratio else v for v in (centre, centre - margin, centre + margin))
@@ -98,7 +99,7 @@ def run(session: Session, call: Call) -> Result:
 
 
 def _ratio_axis(series: list[Series]) -> Axis:
-    """Where a group has no events yet its band is vast, and would flatten all the rest."""
+    """A log axis, cut short where the vast band of a group with no events yet would flatten the rest."""
     limits = np.concatenate([end for one in series for end in (one.low, one.high) if end is not None])
     limits = limits[np.isfinite(limits)]
     low, high = limits.min(initial=1), limits.max(initial=1)

@@ -37,7 +37,7 @@ FROM_THE_FIT = (
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """Of one event."""
+    """The panels and notes of one event."""
 
     panels: Sequence[Panel]
     notes: Sequence[Note | None]
@@ -52,7 +52,7 @@ def data_options(*, covariates: bool) -> tuple[Field, ...]:
 def drawn_by_event(
     session: Session, call: Call, by: str, template: Figure, draw: Callable[[Layout, Mask, str], Drawing]
 ) -> Result:
-    """`draw` is given the layout, and an event's rows and title."""
+    """The graph of each event. `draw` is given the layout, and an event's rows and title."""
     layout, rows, source = _layout_and_rows(session, call)
     events, left_out = _events(session, call, rows, by)
     if not layout.has_visits:
@@ -110,7 +110,7 @@ def _events(session: Session, call: Call, rows: Mask, by: str) -> tuple[list[Eve
 
 
 def _drawing(draw: Callable[[Layout, Mask, str], Drawing], layout: Layout, event: EventRows) -> Drawing:
-    """Whatever is said of an event starts with its name."""
+    """One event's drawing. Whatever is said of the event starts with its name."""
     where = f"{event.title}: " if event.title else ""
     try:
         drawing = draw(layout, event.rows, event.title)

@@ -5,13 +5,13 @@ from engine.commands.shared.menus import TESTS
 from engine.data.matrix import Matrix, StoredValue
 from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
 from engine.inference.coefficient_table import coefficient_table
-from engine.inference.wald import ChiSquaredTest
+from engine.inference.wald import degrees_for, wald_headings, wald_test_of
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import Command
 from engine.language.variable_fields import Terms
 from engine.output.result import Result
-from engine.output.table import COUNT, Heading, Row, Table
+from engine.output.table import Heading, Row, Table
 from engine.postestimation.common_effect import average_effects
 from engine.session import Session
 
@@ -51,12 +51,14 @@ def run(session: Session, call: Call) -> Result:
     estimates, style = session.estimates, table_style(call, session)
     averages = average_effects(estimates, call["terms"])
     names = [coefficient.name for coefficient in averages.coefficients]
+    degrees = degrees_for(estimates, averages.weights)
     table, numbers = coefficient_table(
         averages.coefficients,
         averages.b,
         averages.V,
         style,
         ratio=estimates.ratio if call["hr"] else "",
+        degrees=degrees,
         footnotes=[
             f"{name} = {_formula(row, estimates.names)}"
             for name, row in zip(names, averages.weights, strict=True)
@@ -64,7 +66,7 @@ def run(session: Session, call: Call) -> Result:
     )
     events = estimates.model.outcomes()
     membership = np.array(
-        [[c in event.designs[0].coefficients for event in events] for c in estimates.coefficients]
+        [[c in event.main.coefficients for event in events] for c in estimates.coefficients]
     )
     returned: dict[str, StoredValue] = {
         "b": Matrix.of(averages.b, ["y1"], names),
@@ -76,16 +78,13 @@ def run(session: Session, call: Call) -> Result:
     if not call["chi2"]:
         return Result(table, returned=returned)
     tests = [
-        (t.chi2, t.df, t.p) for t in (ChiSquaredTest(chi2, 1) for chi2 in averages.b**2 / np.diag(averages.V))
+        wald_test_of(estimates, averages.b[[i]], averages.weights[[i]]).numbers for i in range(len(names))
     ]
-    headings = (
-        Heading(""),
-        Heading("chi2", style.statistic_format),
-        Heading("df", COUNT),
-        Heading("P>chi2", style.p_format),
+    headings = (Heading(""), *wald_headings(degrees, style.statistic_format, style.p_format))
+    rows = tuple(
+        Row((c.caption, *test.values())) for c, test in zip(averages.coefficients, tests, strict=True)
     )
-    rows = tuple(Row((c.caption, *test)) for c, test in zip(averages.coefficients, tests, strict=True))
-    returned["chi2table"] = Matrix.of(tests, names, ["chi2", "df", "p"])
+    returned["chi2table"] = Matrix.of([list(test.values()) for test in tests], names, list(tests[0]))
     return Result(table, Table("Tests that each average is zero", headings, rows), returned=returned)
 
 

@@ -14,7 +14,7 @@ from engine.inference.sample import Sample
 from engine.postestimation.curves.bands import resampler
 from engine.postestimation.curves.model_curves import curve_sets
 from engine.postestimation.curves.replication import Replication
-from engine.postestimation.curves.simulation import Observer
+from engine.postestimation.curves.simulation import VisitProcess
 from engine.runtime.listener import Listener
 
 
@@ -112,7 +112,7 @@ def test_simulated_outcomes_are_as_coarse_as_the_real_ones(exact):
     right = np.where(seen >= event[:, None], seen, np.inf).min(axis=1)
     left, right = np.where(random.random(3000) < exact, event, [left, right])
     new = random.exponential(2, 3000)
-    low, high = Observer(left, right, SILENT).observe(new, random)
+    low, high = VisitProcess(left, right, SILENT).observe(new, random)
     assert ((low <= new) & (new <= high)).all()
 
     def summary(a, b):

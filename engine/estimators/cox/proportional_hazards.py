@@ -10,9 +10,9 @@ from engine.errors import Code, UserError, name_rows
 from engine.estimation.variance import Units
 from engine.estimators.cox.in_sample import InSample
 from engine.estimators.cox.solver import Residuals
-from engine.estimators.cox.solver.newton import inverse
 from engine.inference.wald import ChiSquaredTest, wald_test
 from engine.nonparametric.kaplan_meier.life_tables import life_table
+from engine.numerics.information import inverse
 from engine.numerics.wide import by_records, product
 
 TIME_FUNCTIONS = {

@@ -1,7 +1,8 @@
 """The Cox model for right-censored times, by maximum partial likelihood."""
 
 from engine.estimators.cox.solver.fitting import fit
-from engine.estimators.cox.solver.problem import Fit, Frailty, Problem, Settings
+from engine.estimators.cox.solver.problem import Fit, Frailty, Problem
 from engine.estimators.cox.solver.residuals import Baseline, Residuals
+from engine.numerics.newton import Settings
 
 __all__ = ["Baseline", "Fit", "Frailty", "Problem", "Residuals", "Settings", "fit"]

@@ -79,7 +79,7 @@ def _pair_sums(
         total, squares, slopes = -0.5, -0.25, 0.0  # Takes out the subject's pair with itself.
         for j in range(len(values)):
             higher = risk[i] / (risk[i] + risk[j])
-            gap, bend = values[i] - values[j], higher * (1 - higher)
+            gap, slope_of_higher = values[i] - values[j], higher * (1 - higher)
             if abs(gap) < SHARP * bandwidth:
                 sign = math.erf(gap / bandwidth / math.sqrt(2))
                 density = math.exp(-((gap / bandwidth) ** 2) / 2) / (bandwidth * math.sqrt(2 * math.pi))
@@ -88,13 +88,13 @@ def _pair_sums(
             chance = 0.5 + sign * (higher - 0.5)
             total += counts[j] * chance
             squares += counts[j] * chance * chance
-            slopes += counts[j] * (sign * bend + density * (2 * higher - 1))
+            slopes += counts[j] * (sign * slope_of_higher + density * (2 * higher - 1))
         sums[0, i - begin], sums[1, i - begin], sums[2, i - begin] = total, squares, slopes
     return sums
 
 
 @kernel
-def _mark(tree: NDArray[np.int32], rank: int, change: int) -> None:
+def _add_to_tree(tree: NDArray[np.int32], rank: int, change: int) -> None:
     place = rank + 1
     while place < len(tree):
         tree[place] += change
@@ -116,7 +116,7 @@ def _count_pairs(times: Floats, failed: Mask, ranks: Ints, ends: Ints) -> tuple[
             for adding_failures in (False, True):
                 for i in range(start, stop):
                     if failed[i] == adding_failures:
-                        _mark(tree, ranks[i], 1)
+                        _add_to_tree(tree, ranks[i], 1)
                         equal[ranks[i]] += 1
                         longer += 1
                 for i in range(start, stop):
@@ -127,7 +127,7 @@ def _count_pairs(times: Floats, failed: Mask, ranks: Ints, ends: Ints) -> tuple[
                             place -= place & -place
             start = stop
         for i in range(begin, end if end < len(times) else begin):
-            _mark(tree, ranks[i], -1)
+            _add_to_tree(tree, ranks[i], -1)
             equal[ranks[i]] = 0
         begin = end
     return usable, concordant, tied

@@ -8,12 +8,12 @@ from engine.base.arrays import Floats, Ints
 from engine.base.compiled import kernel
 from engine.base.monitor import Monitor
 from engine.estimators.cox.solver.layout import Layout
-from engine.estimators.cox.solver.likelihood import Derivatives, Likelihood
+from engine.estimators.cox.solver.likelihood import CoxDerivatives, Likelihood
 
 WORK_BETWEEN_CHECKS = 20_000_000
 
 
-def exact_partial(layout: Layout, b: Floats, monitor: Monitor) -> Derivatives:
+def exact_partial(layout: Layout, b: Floats, monitor: Monitor) -> CoxDerivatives:
     sets, deaths = layout.sets, layout.deaths.astype(np.int64)
     # A time with one failure has Breslow's term.
     untied = Likelihood(layout, b, deaths=(deaths == 1).astype(np.float64))
@@ -42,12 +42,17 @@ def exact_partial(layout: Layout, b: Floats, monitor: Monitor) -> Derivatives:
             gradient -= subsets.mean[count]
             information += subsets.covariance[count]
             magnitude += np.diag(subsets.covariance[count]) + subsets.mean[count] ** 2 / count
-    return Derivatives(float(log_likelihood), gradient, information, magnitude)
+    return CoxDerivatives(
+        log_likelihood=float(log_likelihood), gradient=gradient, information=information, magnitude=magnitude
+    )
 
 
 class _Subsets:
-    """For each size, over all subsets weighted by their product of relative hazards: the log of the total
-    weight, and the mean and covariance of the subset's summed covariates. None of these can overflow."""
+    """The subsets of each size, weighted by their product of relative hazards.
+
+    It holds the log of their total weight, and the mean and covariance of a subset's summed covariates.
+    None of these can overflow.
+    """
 
     def __init__(self, log_total: Floats, mean: Floats, covariance: Floats) -> None:
         self.log_total, self.mean, self.covariance = log_total, mean, covariance

@@ -11,9 +11,11 @@ from engine.estimators.cox.solver.exact_marginal import exact_marginal
 from engine.estimators.cox.solver.exact_partial import exact_partial
 from engine.estimators.cox.solver.frailty import fit_frailty
 from engine.estimators.cox.solver.layout import Layout
-from engine.estimators.cox.solver.likelihood import Derivatives, Likelihood
-from engine.estimators.cox.solver.newton import identified, inverse, maximize
-from engine.estimators.cox.solver.problem import Fit, Problem, Settings
+from engine.estimators.cox.solver.likelihood import CoxDerivatives, Likelihood
+from engine.estimators.cox.solver.problem import Fit, Problem
+from engine.numerics.information import identified, inverse
+from engine.numerics.newton import Objective, Settings, maximise
+from engine.numerics.runaway import OUT_OF_RANGE, infinite_if_concave
 from engine.numerics.weak_identification import UNHELD, VAGUE, loosely_held
 
 DEFAULTS = Settings()
@@ -29,40 +31,46 @@ def fit(problem: Problem, settings: Settings = DEFAULTS, monitor: Monitor = SILE
         null = derivatives(layout, np.zeros(len(layout.columns)), monitor)
         if not np.isfinite(null.information).all():
             raise NotEstimable("A covariate or the offset has values too large to compute with. Rescale it.")
-        kept = identified(null)
-        start, at = np.zeros(int(kept.sum())), null
+        kept = identified(null.information, null.magnitude)
+        at = null
         if not kept.all():
             layout = layout.only(kept)
             at = replace(null, gradient=null.gradient[kept], information=null.information[np.ix_(kept, kept)])
-        evaluate = partial(derivatives, layout, monitor=monitor)
-        if settings.initial is not None:
-            start = settings.initial[kept]
-            at = evaluate(start)
-        top = maximize(evaluate, start, at, layout.reach, settings, monitor)
+        objective = Objective(
+            partial(derivatives, layout, monitor=monitor),
+            concave=True,
+            max_effect_per_unit=layout.max_effect_per_unit,
+            longest_step=OUT_OF_RANGE,
+        )
+        if settings.initial is None:
+            best = maximise(objective, np.zeros(len(at.gradient)), settings, monitor, at_start=at)
+        else:
+            best = maximise(objective, settings.initial[kept], settings, monitor)
         # The covariates' variance within risk sets, times a weight so that the unit of weights cancels.
         spread = null.information[np.ix_(kept, kept)] / len(layout.sets.failures)
-        covariance, infinite = inverse(top.at.information), top.infinite
+        covariance = inverse(best.at.information)
+        infinite = infinite_if_concave(best, layout.max_effect_per_unit)
         if infinite.any():
             # Once one has run off, the terms that held another may be gone, though that one does not move.
-            infinite = infinite | _loose(covariance, spread, infinite, UNHELD)
+            infinite = infinite | _loosely_held(covariance, spread, infinite, UNHELD)
         found = Fit(
-            coefficients=top.b,
+            coefficients=best.parameters,
             covariance=covariance,
-            log_likelihood=top.at.log_likelihood,
+            log_likelihood=best.at.log_likelihood,
             null_log_likelihood=null.log_likelihood,
-            iterations=top.iterations,
-            converged=top.converged,
+            iterations=best.iterations,
+            converged=best.converged,
             unidentified=~kept,
             infinite=infinite,
             vague=np.zeros_like(infinite),
         )
         if problem.groups is not None:
             found = fit_frailty(layout, problem.groups[layout.sets.order], found, settings, monitor)
-        found = replace(found, vague=_loose(found.covariance, spread, infinite, VAGUE))
+        found = replace(found, vague=_loosely_held(found.covariance, spread, infinite, VAGUE))
     return _with_unidentified(found, kept)
 
 
-def derivatives(layout: Layout, b: Floats, monitor: Monitor = SILENT) -> Derivatives:
+def derivatives(layout: Layout, b: Floats, monitor: Monitor = SILENT) -> CoxDerivatives:
     if layout.ties == "exactm":
         return exact_marginal(layout, b, monitor)
     if layout.ties == "exactp":
@@ -70,7 +78,7 @@ def derivatives(layout: Layout, b: Floats, monitor: Monitor = SILENT) -> Derivat
     return Likelihood(layout, b, monitor=monitor).derivatives()
 
 
-def _loose(covariance: Floats, spread: Floats, infinite: Mask, limit: float) -> Mask:
+def _loosely_held(covariance: Floats, spread: Floats, infinite: Mask, limit: float) -> Mask:
     return loosely_held(np.where(np.outer(~infinite, ~infinite), covariance, 0), spread, limit) & ~infinite
 
 

@@ -12,9 +12,9 @@ import numpy as np
 from engine.base.arrays import Floats, Ints
 from engine.base.monitor import Monitor, NotEstimable
 from engine.estimators.cox.solver.layout import Layout
-from engine.estimators.cox.solver.likelihood import Derivatives, Likelihood
-from engine.estimators.cox.solver.newton import MOST_HALVINGS, ROUNDING
-from engine.estimators.cox.solver.problem import Fit, Frailty, Settings
+from engine.estimators.cox.solver.likelihood import CoxDerivatives, Likelihood
+from engine.estimators.cox.solver.problem import Fit, Frailty
+from engine.numerics.newton import MOST_HALVINGS, ROUNDING, Settings
 from engine.numerics.wide import summed
 
 FIRST_VARIANCE = 0.5
@@ -32,14 +32,20 @@ RUNAWAY = (
 
 
 def fit_frailty(layout: Layout, groups: Ints, plain: Fit, settings: Settings, monitor: Monitor) -> Fit:
-    """`plain` is the fit without frailty. The variance is where the profile likelihood's slope is zero."""
+    """Add a frailty to the `plain` fit. Its variance is where the profile likelihood's slope is zero."""
     profile = _Profile(layout, groups, plain, monitor)
     log_variance, found = _search(profile, settings.iterations)
     if log_variance is not None:
         profile.slope(log_variance)
     point = profile.point
     if log_variance is None or (found and point.value <= plain.log_likelihood):
-        return replace(plain, frailty=Frailty(0.0, math.nan, 0 * point.effects, plain.log_likelihood))
+        none = Frailty(
+            variance=0.0,
+            variance_error=math.nan,
+            effects=np.zeros(profile.count),
+            log_likelihood_without=plain.log_likelihood,
+        )
+        return replace(plain, frailty=none)
     covariance, iterations = point.covariance(), plain.iterations + len(profile.slopes)
     profile.logged, h = False, 1e-3
     curvature = (profile.slope(log_variance - h) - profile.slope(log_variance + h)) / (2 * h)
@@ -52,7 +58,12 @@ def fit_frailty(layout: Layout, groups: Ints, plain: Fit, settings: Settings, mo
         log_likelihood=point.value,
         iterations=iterations,
         converged=plain.converged and found and point.converged,
-        frailty=Frailty(variance, error, point.effects, plain.log_likelihood),
+        frailty=Frailty(
+            variance=variance,
+            variance_error=error,
+            effects=point.effects,
+            log_likelihood_without=plain.log_likelihood,
+        ),
     )
 
 
@@ -94,9 +105,9 @@ class _Profile:
         self.point = _Point(self, FIRST_VARIANCE, plain.coefficients, np.zeros(self.count))
 
     def slope(self, log_variance: float) -> float:
-        """In the log of the variance. At the inner maximum only the penalty's own derivative is left."""
+        """The profile's slope in the log variance. At the inner maximum it is the penalty's alone."""
         variance = math.exp(log_variance)
-        self.point = point = _Point(self, variance, self.point.b, self.point.effects).maximized()
+        self.point = point = _Point(self, variance, self.point.b, self.point.effects).maximised()
         each = point.effects - np.expm1(point.effects) - np.log1p(self.deaths * variance)
         digammas = self.exceeding @ (1 / (1 / variance + np.arange(len(self.exceeding))))
         if self.logged and log_variance not in self.slopes:
@@ -110,6 +121,8 @@ class _Profile:
 
 
 class _Point:
+    """The penalised likelihood at given coefficients, log frailties and variance."""
+
     def __init__(self, profile: _Profile, variance: float, b: Floats, effects: Floats) -> None:
         self.profile, self.variance, self.b, self.effects = profile, variance, b, effects
         self.converged = False
@@ -121,10 +134,10 @@ class _Point:
         rising = exceeding @ np.log1p(np.arange(len(exceeding)) * variance)
         self.value = self.likelihood.log_likelihood + float(each.sum() + rising)
 
-    def maximized(self) -> "_Point":
+    def maximised(self) -> "_Point":
         point, noise = self, ROUNDING * (abs(self.value) + 1)
         for _ in range(MOST_STEPS):
-            system = _System(point)
+            system = _NewtonEquations(point)
             step = system.solve(system.gradient, 1e-4)
             last = system.gradient @ step < noise
             step *= min(1.0, LONGEST_STEP / max(np.abs(step[len(self.b) :]).max(), 1e-300))
@@ -143,20 +156,20 @@ class _Point:
 
     def covariance(self) -> Floats:
         """The coefficients' block of the inverse information, with the variance taken as known."""
-        system, size = _System(self), len(self.b)
+        system, size = _NewtonEquations(self), len(self.b)
         units = (np.eye(1, size + len(self.effects), j)[0] for j in range(size))
         return np.array([system.solve(unit, 1e-10)[:size] for unit in units]).reshape(size, size)
 
 
-def _inverse_where_curved(at: Derivatives) -> Floats:
-    """Leaves out the directions in which coefficients have run off to infinity, so that they stay put."""
+def _pseudo_inverse(at: CoxDerivatives) -> Floats:
+    """Invert the information but for directions in which coefficients are infinite, which so stay put."""
     scale = np.sqrt(np.maximum(at.magnitude, 1e-300))
     values, vectors = np.linalg.eigh(at.information / scale / scale[:, None])
     curved = vectors[:, values > FLAT] / scale[:, None]
     return (curved / values[values > FLAT]) @ curved.T
 
 
-class _System:
+class _NewtonEquations:
     """Newton's equations for the coefficients and then the log frailties."""
 
     def __init__(self, point: _Point) -> None:
@@ -165,13 +178,14 @@ class _System:
         if not np.isfinite(at.information).all():
             raise NotEstimable(RUNAWAY)
         expected = profile.by_group(likelihood.expected[0])
-        pull = profile.deaths - expected - np.expm1(point.effects) / point.variance
-        self.gradient = np.r_[at.gradient, pull]
-        self.information, self.inverse = at.information, _inverse_where_curved(at)
+        frailty_gradient = profile.deaths - expected - np.expm1(point.effects) / point.variance
+        self.gradient = np.r_[at.gradient, frailty_gradient]
+        self.information, self.inverse = at.information, _pseudo_inverse(at)
         self.diagonal = expected + np.exp(point.effects) / point.variance
         self.cross = summed(likelihood.compensators().T, profile.groups, profile.count).T
 
     def times(self, vector: Floats) -> Floats:
+        """The information times a vector."""
         b, effects, likelihood = vector[: self.size], vector[self.size :], self.likelihood
         means = likelihood.totals(effects[self.profile.groups][None])[1:] / likelihood.size
         shared = self.profile.by_group(likelihood.accumulated(means * likelihood.hazard)[0])
@@ -179,16 +193,19 @@ class _System:
         return np.r_[self.information @ b + self.cross @ effects, b @ self.cross + own]
 
     def solve(self, target: Floats, tolerance: float) -> Floats:
+        """Solve the equations by preconditioned conjugate gradients."""
         solution, residual, direction = np.zeros(len(target)), target.copy(), np.zeros(len(target))
         first = previous = math.inf
         for number in range(MOST_PRODUCTS):
             self.profile.monitor.check()
-            guess = np.r_[self.inverse @ residual[: self.size], residual[self.size :] / self.diagonal]
-            left = float(residual @ guess)
+            preconditioned = np.r_[
+                self.inverse @ residual[: self.size], residual[self.size :] / self.diagonal
+            ]
+            left = float(residual @ preconditioned)
             first = first if number else left
             if not left > tolerance**2 * first:
                 break
-            direction = guess + left / previous * direction
+            direction = preconditioned + left / previous * direction
             image = self.times(direction)
             length, previous = left / (direction @ image), left
             solution += length * direction

@@ -23,7 +23,7 @@ def lmax(scores: Floats, covariance: Floats, copies: Floats | None = None) -> Fl
 
 
 def deviance(failures: Floats, expected: Floats) -> Floats:
-    """From a subject's observed and expected numbers of failures."""
+    """Deviance residuals, from a subject's observed and expected numbers of failures."""
     martingale = failures - expected
     with np.errstate(divide="ignore", invalid="ignore"):
         gain = np.where(failures > 0, failures * np.log(expected / failures), 0.0)

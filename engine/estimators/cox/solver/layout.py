@@ -33,13 +33,23 @@ class Layout:
             for part in covariate_blocks(*own.shape):
                 _gather(matrix, sets.order, part.start, own[part])
         # Those who are in no risk set count for nothing, however wild their values.
-        idle = np.flatnonzero(sets.first >= sets.stop)
-        means = _centre(columns, idle)
+        never_at_risk = np.flatnonzero(sets.first >= sets.stop)
+        means = _centre(columns, never_at_risk)
         g = np.ones(len(sets)) if problem.g is None else problem.g(sets.times)
         weights = None if problem.weights is None else problem.weights[sets.order]
         offset = None if problem.offset is None else problem.offset[sets.order].astype(np.float64, copy=False)
-        offset_mean = 0.0 if offset is None else float(_centre(offset[None], idle)[0])
-        return Layout(sets, columns, means, problem.x.shape[1], g, weights, offset, offset_mean, problem.ties)
+        offset_mean = 0.0 if offset is None else float(_centre(offset[None], never_at_risk)[0])
+        return Layout(
+            sets=sets,
+            columns=columns,
+            means=means,
+            fixed=problem.x.shape[1],
+            g=g,
+            weights=weights,
+            offset=offset,
+            offset_mean=offset_mean,
+            ties=problem.ties,
+        )
 
     def only(self, kept: Mask) -> "Layout":
         fixed, places = int(kept[: self.fixed].sum()), np.flatnonzero(kept)
@@ -79,11 +89,11 @@ class Layout:
         return np.einsum("ji,i->j", self.at_failures, self.failure_weights)
 
     @cached_property
-    def reach(self) -> Floats:
+    def max_effect_per_unit(self) -> Floats:
         """How far a unit of each coefficient can move a log relative hazard."""
-        reach = np.maximum(self.columns.max(axis=1), -self.columns.min(axis=1))
-        reach[self.fixed :] *= np.abs(self.g).max(initial=0)
-        return reach
+        effects = np.maximum(self.columns.max(axis=1), -self.columns.min(axis=1))
+        effects[self.fixed :] *= np.abs(self.g).max(initial=0)
+        return effects
 
     @cached_property
     def efron_shares(self) -> Floats | None:
@@ -105,12 +115,12 @@ class Layout:
         return linear
 
 
-def _centre(columns: Floats, idle: Ints) -> Floats:
-    """In place. Returns the means."""
-    columns[:, idle] = 0.0
-    means = columns.sum(axis=1) / max(columns.shape[1] - len(idle), 1)
+def _centre(columns: Floats, never_at_risk: Ints) -> Floats:
+    """Centre the columns in place, and return their means."""
+    columns[:, never_at_risk] = 0.0
+    means = columns.sum(axis=1) / max(columns.shape[1] - len(never_at_risk), 1)
     columns -= means[:, None]
-    columns[:, idle] = 0.0
+    columns[:, never_at_risk] = 0.0
     return means
 
 

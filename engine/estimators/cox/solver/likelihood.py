@@ -10,15 +10,13 @@ from engine.base.compiled import kernel
 from engine.base.monitor import SILENT, Monitor
 from engine.estimators.cox.solver.layout import Layout
 from engine.estimators.cox.solver.relative_risk import relative_risk
+from engine.numerics.newton import Derivatives
 from engine.numerics.products import dot, gram
 from engine.numerics.wide import by_covariates, covariate_blocks
 
 
 @dataclass(frozen=True, eq=False)
-class Derivatives:
-    log_likelihood: float
-    gradient: Floats
-    information: Floats
+class CoxDerivatives(Derivatives):
     magnitude: Floats  # The diagonal of the information before means are removed: the scale of its rounding.
 
 
@@ -106,7 +104,7 @@ class Likelihood:
 
         return by_covariates(of, *layout.columns.shape)
 
-    def derivatives(self) -> Derivatives:
+    def derivatives(self) -> CoxDerivatives:
         layout = self.layout
         x, z = layout.columns[: layout.fixed], layout.columns[layout.fixed :]
         expected = layout.weighted(self.expected)
@@ -114,11 +112,11 @@ class Likelihood:
         if layout.varies:
             cross = gram(x, expected[1], z)
             squares = np.block([[squares, cross], [cross.T, gram(z, expected[2], z)]])
-        return Derivatives(
-            self.log_likelihood,
-            layout.observed - np.einsum("jk,k->j", self.means, self.counts),
-            squares - gram(self.means, self.counts, self.means),
-            np.diag(squares),
+        return CoxDerivatives(
+            log_likelihood=self.log_likelihood,
+            gradient=layout.observed - np.einsum("jk,k->j", self.means, self.counts),
+            information=squares - gram(self.means, self.counts, self.means),
+            magnitude=np.diag(squares),
         )
 
     @cached_property

@@ -30,15 +30,6 @@ class Problem:
 
 
 @dataclass(frozen=True, eq=False)
-class Settings:
-    iterations: int = 300
-    tolerance: float = 1e-6
-    likelihood_tolerance: float = 1e-7
-    gradient_tolerance: float | None = 1e-5
-    initial: Floats | None = None
-
-
-@dataclass(frozen=True, eq=False)
 class Frailty:
     variance: float  # Zero if the likelihood is highest without frailty.
     variance_error: float

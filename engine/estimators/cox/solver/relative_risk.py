@@ -12,12 +12,12 @@ from engine.numerics.wide import covariate_blocks
 
 LARGEST_EXPONENT = 500.0
 # A panel of g is so narrow that no log relative hazard moves further than this from its value at the middle.
-PANEL_REACH = 3.0
+MAX_CHANGE_IN_PANEL = 3.0
 INTERPOLATION_ERROR = 1e-15
 
 
 class FixedRisk:
-    """Every relative hazard is divided by exp(shift), which the partial likelihood does not notice."""
+    """Relative hazards that are constant in time, divided by exp(shift), which the likelihood ignores."""
 
     shift: float | Floats
 
@@ -43,21 +43,21 @@ class VaryingRisk:
     """exp(linear + slope g) for every record at every time, without forming that array.
 
     As a function of g it equals, to rounding, a polynomial through a few Chebyshev nodes. So the sums at all
-    times are blends of the sums for a few fixed values of g, each of which costs one pass over the records.
+    times are interpolated from the sums for a few fixed values of g, each costing one pass over the records.
     """
 
     def __init__(self, layout: Layout, linear: Floats, slope: Floats, monitor: Monitor) -> None:
         self.layout, self._linear, self._slope, self._monitor = layout, linear, slope, monitor
         sets, g = layout.sets, layout.g
         steepest = float(np.abs(slope).max())
-        panel_of = np.floor((g - g.min()) * (steepest / (2 * PANEL_REACH)))
+        panel_of = np.floor((g - g.min()) * (steepest / (2 * MAX_CHANGE_IN_PANEL)))
         order = np.argsort(panel_of, kind="stable")
         self.shift = np.zeros(len(g))
         self._panels: list[tuple[Ints, Floats, Floats]] = []
         for times in np.split(order, np.flatnonzero(np.diff(panel_of[order])) + 1):
             monitor.check()
             self.shift[times] = max(0.0, (linear + slope * g[times[0]]).max() - LARGEST_EXPONENT)
-            self._panels.append((times, *_blend(g[times], steepest)))
+            self._panels.append((times, *_chebyshev_weights(g[times], steepest)))
         own = sets.failure_times
         self.log_at_failures = linear[sets.failures] + slope[sets.failures] * g[own] - self.shift[own]
 
@@ -80,9 +80,9 @@ class VaryingRisk:
         return exposure
 
     def _nodes(self) -> Iterator[tuple[Ints | slice, Floats, Floats]]:
-        for times, nodes, blend in self._panels:
+        for times, nodes, weights in self._panels:
             linear = self._linear - self.shift[times[0]]
-            for node, shares in zip(nodes, blend, strict=True):
+            for node, shares in zip(nodes, weights, strict=True):
                 self._monitor.check()
                 yield (
                     slice(None) if len(self._panels) == 1 else times,
@@ -100,11 +100,11 @@ def relative_risk(
     return VaryingRisk(layout, linear, b[layout.fixed :] @ layout.columns[layout.fixed :], monitor)
 
 
-def _blend(g: Floats, steepest: float) -> tuple[Floats, Floats]:
-    """Nodes, and the share of each node in each value of g."""
+def _chebyshev_weights(g: Floats, steepest: float) -> tuple[Floats, Floats]:
+    """Interpolation nodes, and the weight of each node in each value of g."""
     middle, half = (g.max() + g.min()) / 2, (g.max() - g.min()) / 2
-    reach, count = steepest * half, 1
-    while 2 * (reach / 2) ** count / math.factorial(count) * math.exp(reach) > INTERPOLATION_ERROR:
+    max_change, count = steepest * half, 1
+    while 2 * (max_change / 2) ** count / math.factorial(count) * math.exp(max_change) > INTERPOLATION_ERROR:
         count += 1
     distinct = np.unique(g)
     if len(distinct) <= count:

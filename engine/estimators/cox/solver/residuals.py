@@ -33,9 +33,9 @@ class Baseline:
 
 
 class Residuals:
-    """All are unweighted and in the order of the problem's records. Exact ties use Breslow's formulas.
+    """A fit's residuals, unweighted and in the order of the problem's records.
 
-    A coefficient that has run off to infinity may overflow them.
+    Exact ties use Breslow's formulas. A coefficient that has run off to infinity may overflow them.
     """
 
     def __init__(self, problem: Problem, b: Floats, monitor: Monitor = SILENT) -> None:
@@ -49,7 +49,7 @@ class Residuals:
 
     @np.errstate(all="ignore")
     def schoenfeld(self) -> Floats:
-        """Records by covariates; NaN for those that do not fail."""
+        """Schoenfeld residuals, records by covariates; NaN for those that do not fail."""
         values = np.empty_like(self._layout.columns, order="C")
         for part in covariate_blocks(*values.shape):
             values[part] = np.nan
@@ -67,7 +67,7 @@ class Residuals:
 
     @np.errstate(all="ignore")
     def information(self) -> Floats:
-        """Unlike the residuals, it is weighted."""
+        """The information matrix. Unlike the residuals, it is weighted."""
         return self._likelihood.derivatives().information
 
     def baseline(self) -> Baseline:

@@ -8,11 +8,11 @@ from engine.commands.shared.model_options import INTERVAL
 from engine.data.dataset import Dataset
 from engine.errors import UserError, listed
 from engine.estimators.flexible.knots import MOST_KNOTS, KnotRule
-from engine.estimators.flexible.solver.optimiser import TECHNIQUES
 from engine.language.data_fields import MarkedNumbers
 from engine.language.fields import Choice, Field, Switch, When
 from engine.language.numlist import parse_number, parse_numlist
 from engine.language.variable_fields import Terms, Variable
+from engine.numerics.newton import TECHNIQUES
 
 MODEL, MORE = "Model", "Options"
 TURNS_OF_A_TECHNIQUE = 5

@@ -58,7 +58,7 @@ class Curves:
         return found
 
     def mean_survival(self, log_times: Floats, weights: Floats) -> Floats:
-        """At each time, the weighted mean over the rows."""
+        """The weighted mean of the rows' survival at each time."""
         basis = self.spline.basis(log_times)
 
         def total(span: tuple[int, int]) -> Floats:

@@ -11,7 +11,9 @@ import numpy as np
 
 from engine.base.arrays import Floats, Ints
 from engine.base.monitor import checkpoint
-from engine.estimators.flexible.solver.scales import Hazard, Scale, log_failure
+from engine.estimators.flexible.solver.scales import Scale
+from engine.numerics.hazards import Hazard, log_failure
+from engine.numerics.newton import Derivatives
 from engine.numerics.products import on_the_pool
 from engine.numerics.wide import cross_products
 
@@ -35,29 +37,22 @@ class Piece:
     other: Linear | None = None  # dz/d(log time) at an exact time; z at the lower end of an interval.
 
 
-@dataclass(frozen=True, eq=False)
-class Derivatives:
-    value: float
-    gradient: Floats
-    hessian: Floats
-
-
 def evaluate(pieces: Sequence[Piece], parameters: Floats, scale: Scale) -> Derivatives:
-    """The value is -inf where the spline falls at an event."""
+    """The log likelihood and its derivatives. They are not finite where the spline falls at an event."""
 
     def summed(piece: Piece) -> Derivatives:
         terms = _Terms(piece, parameters, scale)
         with np.errstate(all="ignore"):
-            return Derivatives(float(terms.values @ piece.weights), terms.gradient(), terms.hessian)
+            return Derivatives(float(terms.values @ piece.weights), terms.gradient(), -terms.hessian)
 
     parts = on_the_pool(summed, pieces)
-    value, start = sum(part.value for part in parts), np.zeros(len(parameters))
+    zeros = np.zeros(len(parameters))
     with np.errstate(all="ignore"):
-        gradient = sum((part.gradient for part in parts), start)
-        hessian = sum((part.hessian for part in parts), np.outer(start, start))
-    return Derivatives(
-        value if np.isfinite(value) and np.isfinite(hessian).all() else -np.inf, gradient, hessian
-    )
+        return Derivatives(
+            log_likelihood=sum(part.log_likelihood for part in parts),
+            gradient=sum((part.gradient for part in parts), zeros),
+            information=sum((part.information for part in parts), np.outer(zeros, zeros)),
+        )
 
 
 def row_scores(pieces: Sequence[Piece], parameters: Floats, scale: Scale, count: int) -> Floats:
@@ -65,27 +60,31 @@ def row_scores(pieces: Sequence[Piece], parameters: Floats, scale: Scale, count:
     scores = np.zeros((count, len(parameters)))
     for piece in pieces:
         terms = _Terms(piece, parameters, scale)
-        scores[piece.rows] += sum(terms.per_row(*first) for first in terms.firsts)
+        scores[piece.rows] += sum(terms.per_row(*first) for first in terms.first_derivatives)
     return scores
 
 
 class _Terms:
+    """A piece's terms of the log likelihood, with their first derivatives and their summed Hessian."""
+
     def __init__(self, piece: Piece, parameters: Floats, scale: Scale) -> None:
         self._size = piece.z.matrix.shape[1]
         self._free_theta = len(parameters) > self._size
         self._scale = Scale(scale.name, parameters[-1]) if self._free_theta else scale
         self._coefficients, self._weights = parameters[: self._size], piece.weights
         self.hessian = np.zeros((len(parameters),) * 2)
-        self.firsts: list[
-            tuple[Floats, Floats, Floats | float]
-        ] = []  # A matrix; derivatives by it and theta.
+        # Each is a matrix, with the derivatives by its linear predictor and by ln theta.
+        self.first_derivatives: list[tuple[Floats, Floats, Floats | float]] = []
         with np.errstate(all="ignore"):
             self.values = self._of_kind(piece)
 
     def gradient(self) -> Floats:
-        by_coefficient = sum((by_z * self._weights) @ matrix for matrix, by_z, _ in self.firsts)
-        by_theta = [sum(np.sum(own * self._weights) for _, _, own in self.firsts)] * self._free_theta
-        return np.append(by_coefficient, by_theta)
+        by_coefficient = sum((by_z * self._weights) @ matrix for matrix, by_z, _ in self.first_derivatives)
+        if not self._free_theta:
+            return np.asarray(by_coefficient)
+        return np.append(
+            by_coefficient, sum(np.sum(own * self._weights) for _, _, own in self.first_derivatives)
+        )
 
     def per_row(self, matrix: Floats, by_z: Floats, by_theta: Floats | float) -> Floats:
         rows = matrix * by_z[:, None]
@@ -103,7 +102,13 @@ class _Terms:
         if piece.other is not None:
             slope = self._value_of(piece.other)
             values += at.log_rate + np.log(slope)
-            of_rate = (at.rate_slope, at.rate_bend, at.rate_slope - 1, at.rate_bend, at.rate_bend)
+            of_rate = (
+                at.rate_slope,
+                at.rate_curvature,
+                at.rate_slope - 1,
+                at.rate_curvature,
+                at.rate_curvature,
+            )
             terms = [term + more for term, more in zip(terms, of_rate, strict=True)]
             self._add(piece.other.matrix, 1 / slope, -1 / slope**2)
         self._add(piece.z.matrix, *terms)
@@ -131,11 +136,11 @@ class _Terms:
     def _cumulative_terms(self, at: Hazard, log_factor: Floats | float, sign: int) -> list:
         """The derivatives of H by z, zz, t, zt and tt (t is ln theta), times sign * exp(log_factor)."""
         rate = sign * np.exp(at.log_rate + log_factor)
-        bend = rate * at.rate_slope
+        curvature = rate * at.rate_slope
         if not self._free_theta:
-            return [rate, bend, 0.0, 0.0, 0.0]
+            return [rate, curvature, 0.0, 0.0, 0.0]
         cumulative = sign * np.exp(at.log_cumulative + log_factor)
-        return [rate, bend, rate - cumulative, bend - rate, bend - 2 * rate + cumulative]
+        return [rate, curvature, rate - cumulative, curvature - rate, curvature - 2 * rate + cumulative]
 
     def _add(
         self,
@@ -148,7 +153,7 @@ class _Terms:
     ) -> None:
         checkpoint()
         size, weights = self._size, self._weights
-        self.firsts.append((matrix, by_z, by_t))
+        self.first_derivatives.append((matrix, by_z, by_t))
         self.hessian[:size, :size] += (matrix.T * (by_zz * weights)) @ matrix
         if self._free_theta:
             cross = (by_zt * weights) @ matrix

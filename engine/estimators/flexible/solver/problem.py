@@ -54,7 +54,7 @@ class Problem:
         )
 
     def pieces(self, whitening: Floats) -> list[Piece]:
-        """For parameters p such that the coefficients are whitening @ p."""
+        """The rows in pieces of one kind, for parameters p such that the coefficients are whitening @ p."""
         exact, open_ended, early = self.left == self.right, np.isinf(self.right), self.left == 0
 
         def z_at(rows: Ints, times: Floats) -> Linear:

@@ -70,11 +70,11 @@ def test_value_gradient_and_hessian(scale, free_theta):
     pieces = problem.pieces(np.eye(8))
     at = np.array([0.2, 1.3, 0.02, -0.05, -0.03, 0.04, 0.4, -0.6, 0.7])[: 8 + free_theta]
     found = evaluate(pieces, at, problem.scale)
-    assert found.value == pytest.approx(plain_contributions(problem, at) @ problem.weights, rel=1e-8)
-    gradient = differences(lambda p: evaluate(pieces, p, problem.scale).value, at, 1e-6)
+    assert found.log_likelihood == pytest.approx(plain_contributions(problem, at) @ problem.weights, rel=1e-8)
+    gradient = differences(lambda p: evaluate(pieces, p, problem.scale).log_likelihood, at, 1e-6)
     assert found.gradient == pytest.approx(gradient, rel=1e-6)
     hessian = differences(lambda p: evaluate(pieces, p, problem.scale).gradient, at, 1e-6)
-    assert found.hessian == pytest.approx(hessian, rel=1e-6, abs=1e-6)
+    assert -found.information == pytest.approx(hessian, rel=1e-6, abs=1e-6)
     scores = differences(lambda p: plain_contributions(problem, p), at, 1e-4).T
     assert row_scores(pieces, at, problem.scale, 60) == pytest.approx(scores, abs=1e-4)
 
@@ -86,8 +86,8 @@ def test_far_tails_do_not_underflow(scale, shift):
     problem = every_kind_of_row(scale, False)
     pieces, at = problem.pieces(np.eye(8)), np.array([0, 1, 0, 0, 0, 0, 0, shift], float)
     found = evaluate(pieces, at, problem.scale)
-    assert np.isfinite(found.value)
-    gradient = differences(lambda p: evaluate(pieces, p, problem.scale).value, at, 1e-5)
+    assert np.isfinite(found.log_likelihood)
+    gradient = differences(lambda p: evaluate(pieces, p, problem.scale).log_likelihood, at, 1e-5)
     assert found.gradient == pytest.approx(gradient, rel=1e-5, abs=1e-4)
 
 

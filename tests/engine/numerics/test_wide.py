@@ -85,7 +85,7 @@ def test_cancel_is_looked_for_many_times_within_an_iteration(small_blocks):
 def test_cancel_acts_inside_the_variance(monkeypatch, script, step):
     session, ended = Session(), []
     session.run(SIMULATED)
-    module = "engine.estimation.sandwich" if step == "robust_variance" else "engine.numerics.leverage"
+    module = "engine.numerics.sandwich" if step == "robust_variance" else "engine.numerics.leverage"
 
     def pressing(*arguments):
         session.cancelling.set()

@@ -120,3 +120,5 @@ class LikelihoodKey:
     strata: tuple[str, ...] = ()  # Only where each has a likelihood of its own, as in a Cox model.
     frailties: tuple[str, ...] = ()
     ties: str = ""
+    # A fingerprint of the times and events themselves. If both fits have one, their variables may differ.
+    spans: str = ""

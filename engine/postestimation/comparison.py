@@ -87,6 +87,8 @@ def incomparable(one: Estimates, other: Estimates) -> Iterator[str]:
         yield f"the models were fitted to different samples{counts}"
         return
     ours, theirs = _fingerprints(one, our_key), _fingerprints(other, their_key)
+    if our_key.spans and our_key.spans == their_key.spans:
+        del ours["times"], ours["events"]
     yield from (
         f"the models have different {meaning}" for meaning in ours if ours[meaning] != theirs[meaning]
     )

@@ -1,5 +1,6 @@
 """What a model with a smooth baseline gets from its hazard and cumulative hazard alone."""
 
+import hashlib
 from collections.abc import Callable
 
 import numpy as np
@@ -20,11 +21,13 @@ PartValues = Callable[[Part], float | Floats]  # A number, or one for each of so
 class ParametricModel(SurvivalCurves, CoxSnellResiduals, Likelihood):
     """A full likelihood of log time: an exact time adds the log of its density, plus ln t.
 
-    A subclass gives `outcomes`, `fitted_timing` and `hazards_at`, and has these two fields.
+    A subclass gives `outcomes`, `fitted_timing` and `hazards_at`, and has the first two of these as fields.
     """
 
     first_time: float
     last_time: float
+    # As a field, filled by `fingerprint_of_spans`, it lets times from stset compare with those of interval().
+    spans_fingerprint: str = ""
 
     def fitted_timing(self) -> Timing:
         raise NotImplementedError
@@ -60,6 +63,7 @@ class ParametricModel(SurvivalCurves, CoxSnellResiduals, Likelihood):
             times=timing.interval or (*timing.time_variables, "_t0"),
             events=() if timing.interval else ("_d",),
             weight_kind=timing.weight_kind,
+            spans=self.spans_fingerprint,
         )
 
     def plotted_times(self) -> Floats:
@@ -85,3 +89,9 @@ class ParametricModel(SurvivalCurves, CoxSnellResiduals, Likelihood):
         )
         lower, upper, entry = map(cumulative, (spans.left, spans.right, spans.entry))
         return ResidualIntervals(rows, lower, upper, entry if entry.any() else None, weights)
+
+
+def fingerprint_of_spans(timing: Timing, data: Dataset, rows: Ints) -> str:
+    """A fingerprint of when these rows entered and had their events, however the data say so."""
+    spans = timing.spans(data, rows[np.argsort(data.row_ids[rows], kind="stable")])
+    return hashlib.sha256(np.concatenate([spans.entry, spans.left, spans.right]).data).hexdigest()

@@ -3,7 +3,7 @@
 It is a Weibull model in the time metric, with made-up estimates, a constant, an offset and a shape equation.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from types import SimpleNamespace
 
@@ -22,7 +22,7 @@ from engine.language.spec import Command
 from engine.output.figure import Figure
 from engine.postestimation.margins.linear_index import LinearIndex, linear_response
 from engine.postestimation.margins.response import MarginResponses
-from engine.postestimation.parametric import ParametricModel
+from engine.postestimation.parametric import ParametricModel, fingerprint_of_spans
 from engine.runtime import registry
 from engine.times.timing import Timing
 
@@ -42,12 +42,14 @@ ERROR = 0.1
 class Weibull(ParametricModel, MarginResponses):
     first_time: float = 0.1
     last_time: float = 7.0
+    timing: Timing = field(default_factory=Timing)
+    spans_fingerprint: str = ""
 
     def outcomes(self):
         return (Outcome((MAIN, SHAPE), ancillary=("ln_p",), offset="shift"),)
 
     def fitted_timing(self):
-        return Timing()
+        return self.timing
 
     def hazards_at(self, estimates, value_of, times, offset=0.0):
         xb, ln_p = (
@@ -201,3 +203,14 @@ def test_full_likelihoods_compare_with_each_other_and_not_with_a_partial_one(fit
     assert "different families" in shown("lrtest spline aft")
     refused("lrtest cox aft", "one model is from stcox and the other from weibull")
     refused("hausman cox aft", "Only one of the models is in the time metric")
+
+
+def test_the_same_times_compare_whether_from_stset_or_from_an_interval(fit, shown):
+    fit.run("generate upper = _t if _d\ngenerate later = _t + 1 if _d")
+    timings = {"declared": Timing(), "same": Timing(("_t", "upper")), "other": Timing(("_t", "later"))}
+    for name, timing in timings.items():
+        spans = fingerprint_of_spans(timing, fit.data, fit.estimates.sample.locate(fit.data))
+        fit.estimates = replace(fit.estimates, model=Weibull(timing=timing, spans_fingerprint=spans))
+        fit.run(f"estimates store {name}\nsort age")
+    assert "cannot be compared" not in shown("estimates stats declared same")
+    assert "different times" in shown("estimates stats declared other")

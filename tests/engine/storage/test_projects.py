@@ -12,7 +12,6 @@ import numpy as np
 import pytest
 
 from engine.errors import UserError
-from engine.inference.estimates import FittedModel
 from engine.output.text import as_text
 from engine.runtime.registry import all_commands
 from engine.session import Session
@@ -97,8 +96,7 @@ def test_the_files_of_every_release_still_open(saved, version):
 
 
 def test_every_class_that_a_session_can_hold_has_a_name_in_files():
-    all_commands()
-    models = (kind for kind in FittedModel.__subclasses__() if kind.__module__.startswith("engine."))
+    models = [command.spec.fits for command in all_commands() if command.spec.fits]
     waiting, seen = [*RECORDS.values(), *models], set()
     while waiting:
         kind = waiting.pop()

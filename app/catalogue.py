@@ -25,7 +25,10 @@ class Branch:
 
 
 def branch(path: Path = ()) -> Branch:
-    """Namesakes that share a menu, such as each model's predict, appear once."""
+    """The menu at this path, with all below it.
+
+    Commands of one name, such as each model's predict, appear once.
+    """
     below = (branch(menu) for menu in ALL_MENUS if menu[:-1] == path)
     specs = sorted((c.spec for c in all_commands() if path and c.spec.menu == path), key=_place)
     distinct = {spec.name: spec for spec in specs}
@@ -64,7 +67,7 @@ def opens_data(line: str) -> bool:
 
 
 def has_option(line: str, name: str) -> bool:
-    """A line that cannot be read before its macros are in might have it."""
+    """Whether the line has this option. One that cannot be read before its macros are in might have it."""
     try:
         command, rest = find_command(line)
         return uses_macros(line) or name in split_command(command.spec, rest)
@@ -73,7 +76,7 @@ def has_option(line: str, name: str) -> bool:
 
 
 def changes_no_work(line: str) -> bool:
-    """Whether it only writes a file or shows help, so that there is nothing in it to undo or to save."""
+    """Whether the line only writes a file or shows help, so that it has nothing to undo or to save."""
     return bool({"save", "export", "help"} & set(name_of(line).split()))
 
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from app.startup import PREPARE
-from app.terminal.standard_output import OutputFailed, give_up, say
+from app.terminal.standard_output import OutputFailed, report_output_failure, say
 from engine import VERSION
 
 _USAGE = """\
@@ -29,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("Interrupted.", file=sys.stderr)
         return 130
     except OutputFailed as failure:
-        give_up(failure)
+        report_output_failure(failure)
         return 1
 
 

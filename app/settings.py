@@ -22,7 +22,7 @@ class Settings(QObject):
         self._has_told = False
 
     def get(self, key: str, default: Any) -> Any:
-        """The default also stands in for a value of the wrong type."""
+        """The stored value, or the default if there is none or it is of the wrong type."""
         value = self._store.value(key, default)
         return value if isinstance(value, type(default)) else default
 
@@ -38,7 +38,10 @@ class Settings(QObject):
 
     @property
     def recent(self) -> list[Path]:
-        """Latest first. They are not looked for, since a network drive that is away would stall the start."""
+        """The recent files, latest first.
+
+        They are not looked for: an absent network drive would stall the start.
+        """
         return [Path(name) for name in self.get("recent", "").split("\n") if name]
 
     def set_recent(self, paths: list[Path]) -> None:

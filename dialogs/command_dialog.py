@@ -14,10 +14,10 @@ from dialogs.editors.choosing import make_editor
 from dialogs.editors.form import Form
 from dialogs.host import DialogHost
 from dialogs.lines import check_texts, obstacle, read_line, without_quiet_prefixes, write_line
-from dialogs.prerequisites import Advice, standing
+from dialogs.prerequisites import Advice, top_notice
 from dialogs.qualifiers import qualifier_fields, qualifier_purpose, qualifier_tab
-from dialogs.widgets.basic import Scroller, button, column, literal, plain_label
-from dialogs.widgets.tabbing import tab_onward
+from dialogs.widgets.basic import Scroller, button_box, column, literal, plain_label
+from dialogs.widgets.tabbing import tab_in_layout_order
 from engine.errors import Code, UserError
 from engine.help.tabs import fields_by_tab
 from engine.language.call import asks_for_replay
@@ -113,19 +113,14 @@ class CommandDialog(QDialog):
         return preview
 
     def _buttons(self) -> QDialogButtonBox:
-        box = QDialogButtonBox()
-        self.buttons = {}
-        for text, role, action, help in (
+        box, self.buttons = button_box(
             ("OK", Role.AcceptRole, partial(self._run, close=True), "Run the command and close the dialog."),
             ("Cancel", Role.RejectRole, self.reject, "Close the dialog without running anything."),
             ("Submit", Role.ApplyRole, partial(self._run, close=False), "Run it and keep the dialog open."),
             ("Help", Role.HelpRole, self._show_help, "Explain this command (F1)."),
             ("Reset", Role.ResetRole, self._reset, "Put every field back as it started."),
             ("Copy", Role.ResetRole, self._copy, "Copy the command to the clipboard."),
-        ):
-            self.buttons[text] = button(text, action, help)
-            box.addButton(self.buttons[text], role)
-        self.buttons["OK"].setDefault(True)
+        )
         return box
 
     def _fill(self, line: str) -> None:
@@ -162,7 +157,7 @@ class CommandDialog(QDialog):
             self.buttons[text].setEnabled(not self._running and not obstacle(self.spec, self.host.state))
 
     def _edited(self) -> None:
-        self.obstacle.say(*standing(self.spec, self.host.state, self.form.entries()))
+        self.obstacle.say(*top_notice(self.spec, self.host.state, self.form.entries()))
         if self.line() != self.preview.toPlainText():
             self.preview.setPlainText(self.line())
             self._clear_mistake()
@@ -180,7 +175,7 @@ class CommandDialog(QDialog):
     def _run(self, *, close: bool) -> None:
         self._clear_mistake()
         try:
-            if (gap := self.form.first_gap()) and not self._is_replay():
+            if (gap := self.form.first_problem()) and not self._is_replay():
                 raise gap
             check_texts(self.spec, self.form.texts(), self.host.state)
         except UserError as error:
@@ -195,7 +190,7 @@ class CommandDialog(QDialog):
         self.host.submit(self.line(), partial(self._finished, close))
 
     def _is_replay(self) -> bool:
-        """A replay that is opened again needs none of the model's fields."""
+        """Whether the dialog holds a replay, which needs none of the model's fields."""
         return bool(self._given_line) and asks_for_replay(self.spec, self.form.texts())
 
     def _finished(self, close: bool, error: UserError | None) -> None:
@@ -232,4 +227,4 @@ class CommandDialog(QDialog):
         super().done(result)
 
     def focusNextPrevChild(self, next: bool) -> bool:
-        return tab_onward(self, next)
+        return tab_in_layout_order(self, next)

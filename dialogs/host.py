@@ -11,7 +11,7 @@ from engine.runtime.state import State
 class DialogHost(Protocol):
     @property
     def state(self) -> State:
-        """As of the last command that succeeded."""
+        """The session's state, as of the last command that succeeded."""
 
     @property
     def state_changed(self) -> Any:

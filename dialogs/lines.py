@@ -46,7 +46,7 @@ def read_line(spec: Command, line: str, state: State) -> Texts:
 
 
 def without_quiet_prefixes(line: str) -> str:
-    """A dialog shows its results and its mistakes."""
+    """The line without quietly, noisily and capture, since a dialog shows its results and mistakes."""
     return _QUIET_PREFIXES.sub("", line, 1)
 
 
@@ -84,7 +84,7 @@ def check_texts(spec: Command, texts: Mapping[str, Typed], state: State) -> Call
 
 
 def _check_contained(text: str, spec: Command, name: str) -> None:
-    """One field's text must not run into the next, or hide it in a comment."""
+    """Refuse a field's text that would run into the next field, or hide it in a comment."""
     if spec.raw:
         return
     outline = masked(text)

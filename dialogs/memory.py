@@ -23,7 +23,7 @@ class _Entries:
     names: frozenset[str]
 
     def suit(self, data: Dataset) -> bool:
-        """Entries made for other data are of no use, unless these have the same variables."""
+        """Whether the entries were made for these data, or for data whose variables these have."""
         return self.lineage == data.lineage or self.names <= set(data.names)
 
 
@@ -45,14 +45,17 @@ def presets(spec: Command, given: Texts | None = None) -> Texts:
 
 
 def with_hidden_presets(spec: Command, texts: Texts) -> Texts:
-    """A line means what it says. But a field that it hides starts from its preset, if it is ever shown."""
+    """A line's texts, with presets for the fields that it hides, in case they are ever shown."""
     switches = switch_values(spec.fields, texts)
     hidden = (f for f in spec.fields if f.when and f.when.field in switches and not is_enabled(f, switches))
     return switches | {field.name: field.preset for field in hidden if field.preset} | texts
 
 
 def recall(host: DialogHost, spec: Command) -> Texts:
-    """A dialog that is new starts with the intervals or visits of the model, or of another dialog."""
+    """What a dialog opens with.
+
+    A new one takes the intervals or visits of the model, or of another dialog.
+    """
     known = {
         s: entries.texts for s, entries in _remembered.get(host, {}).items() if entries.suit(host.state.data)
     }

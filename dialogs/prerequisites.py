@@ -46,7 +46,7 @@ class Advice(QWidget):
         self.setVisible(bool(message))
 
 
-def standing(spec: Command, state: State, entries: Mapping[str, Typed]) -> tuple[str, str, str]:
+def top_notice(spec: Command, state: State, entries: Mapping[str, Typed]) -> tuple[str, str, str]:
     """What a dialog says at its top, then the line and the caption of any button beside it."""
     if problem := obstacle(spec, state):
         lacks_data = spec.needs_data and not state.data.columns

@@ -9,12 +9,13 @@ BY = "by:"  # Not "by", which some commands have as an option.
 
 
 def qualifier_tab(spec: Command) -> str:
-    return "/".join(["by"] * bool(spec.by) + ["if", "in"] * spec.if_in) or "Weights"
+    return "/".join(name for name, taken in (("by", spec.by), ("if/in", spec.if_in)) if taken) or "Weights"
 
 
 def qualifier_purpose(spec: Command) -> str:
-    """The tab has Stata's name, which tells a newcomer nothing."""
-    uses = ["use only some of the rows"] * spec.if_in + ["take one group at a time"] * bool(spec.by)
+    """What the tab is for. It has Stata's name, which tells a newcomer nothing."""
+    offered = {"use only some of the rows": spec.if_in, "take one group at a time": spec.by}
+    uses = [use for use, taken in offered.items() if taken]
     return f"Here you can {', or '.join(uses)}." if uses else ""
 
 
@@ -29,12 +30,7 @@ def qualifier_fields(spec: Command) -> list[Field]:
         condition = "Such as age >= 50 & !missing(age)."
         found += [
             Expression("if", spec.condition or "Use only rows where", tab=tab, help=condition),
-            Raw(
-                "in",
-                "Use only row numbers",
-                tab=tab,
-                help="A range such as 1/100.",
-            ),
+            Raw("in", "Use only row numbers", tab=tab, help="A range such as 1/100."),
         ]
     if spec.weights:
         found.append(WeightField("weight", "Weights", spec.weights, tab=tab))

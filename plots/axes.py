@@ -7,7 +7,7 @@ from PySide6.QtCore import QLineF, QMarginsF, QRectF
 
 from engine.output.figure import Panel, Series
 from plots.geometry import PADDING, Plot
-from plots.lettering import CENTRE, RIGHT, Lettering, Words, stacked, uncrowded
+from plots.lettering import CENTRE, RIGHT, PlacedText, PlotFont, stacked, uncrowded
 from plots.risk_rows import RiskRows, risk_table_height
 from plots.scale import Scale, Ticks, ticks_of, x_axis_of
 
@@ -19,7 +19,7 @@ _SMALLEST_PLOT = 30.0
 class PanelLayout:
     panel: Panel
     plot: Plot
-    words: list[Words] = field(default_factory=list)
+    words: list[PlacedText] = field(default_factory=list)
     rules: list[QLineF] = field(default_factory=list)
     grid: list[QLineF] = field(default_factory=list)
     keys: list[tuple[Series, QRectF]] = field(default_factory=list)
@@ -30,10 +30,10 @@ class Axes:
 
     def __init__(self, panel: Panel, scales: tuple[Scale, Scale], cell: QRectF, font_size: float) -> None:
         self.panel, self.scales, self.cell = panel, scales, cell
-        self.plain, self.small = Lettering(font_size), Lettering(0.9 * font_size)
-        self.bold = Lettering(0.9 * font_size, bold=True)
+        self.plain, self.small = PlotFont(font_size), PlotFont(0.9 * font_size)
+        self.bold = PlotFont(0.9 * font_size, bold=True)
         self.x_axis = x_axis_of(panel)
-        self.title = Lettering(font_size, bold=True).wrapped(panel.title, 0.8 * cell.width(), 2)
+        self.title = PlotFont(font_size, bold=True).wrapped(panel.title, 0.8 * cell.width(), 2)
         self.x_title = self.plain.wrapped(panel.x.label, 0.8 * cell.width(), 2)
         tall = cell.height() - self._top() - self._bottom()
         self.y_title = [] if panel.rows else self.plain.wrapped(panel.y.label, max(tall, 60) + 10, 2)
@@ -81,7 +81,7 @@ class Axes:
         return axis + risk_table_height(self.panel, self.plain.size)
 
     def _x_ticks(self, width: float) -> Ticks:
-        """As many as can be read."""
+        """The x axis's ticks, as many as can be read."""
         for most in range(_most_ticks(width, 4.2 * self.plain.size), 1, -1):
             ticks = ticks_of(self.x_axis, self.scales[0], most)
             places = [
@@ -99,7 +99,7 @@ class Axes:
         for at, text in self._x_ticks(frame.width() - 2 * PADDING):
             x = float(layout.plot.x(at))
             layout.rules.append(QLineF(x, y, x, y + _TICK))
-            texts.append(Words(text, x, y + _TICK + 1 + self.small.height / 2, self.small, CENTRE))
+            texts.append(PlacedText(text, x, y + _TICK + 1 + self.small.height / 2, self.small, CENTRE))
         layout.words += uncrowded(texts)
         y += _TICK + 3 + self.small.height
         layout.words += stacked(self.x_title, frame.center().x(), y, self.plain, CENTRE)
@@ -117,17 +117,19 @@ class Axes:
             layout.rules.append(QLineF(x - _TICK, y, x, y))
             if abs(y - last) >= self.small.size:
                 layout.grid.append(QLineF(x, y, frame.right(), y))
-                layout.words.append(Words(text, x - _TICK - 2.5, y, self.small, RIGHT))
+                layout.words.append(PlacedText(text, x - _TICK - 2.5, y, self.small, RIGHT))
                 last = y
         x -= self._y_tick_room() + _GAP
         for i, line in enumerate(reversed(self.y_title)):
             middle = x - (i + 0.5) * self.plain.height
-            layout.words.append(Words(line, middle, frame.center().y(), self.plain, CENTRE, upright=True))
+            layout.words.append(
+                PlacedText(line, middle, frame.center().y(), self.plain, CENTRE, upright=True)
+            )
 
     def _indent(self, depth: int) -> float:
         return depth * self.plain.size
 
-    def _row_font(self, is_heading: bool) -> Lettering:
+    def _row_font(self, is_heading: bool) -> PlotFont:
         return self.bold if is_heading else self.small
 
     def _add_rows(self, layout: PanelLayout) -> None:
@@ -136,8 +138,8 @@ class Axes:
             if layout.plot.y_scale.holds(row.y):
                 y, font = float(layout.plot.y(row.y)), self._row_font(row.is_heading)
                 x = self.cell.left() + self._indent(row.indent)
-                layout.words.append(Words(font.shortened(row.text, frame.left() - _GAP - x), x, y, font))
-                layout.words.append(Words(row.figures, self.cell.right(), y, font, RIGHT))
+                layout.words.append(PlacedText(font.shortened(row.text, frame.left() - _GAP - x), x, y, font))
+                layout.words.append(PlacedText(row.figures, self.cell.right(), y, font, RIGHT))
                 if row.figures and not row.is_heading:
                     layout.grid.append(QLineF(frame.left(), y, frame.right(), y))
 

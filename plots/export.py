@@ -47,7 +47,10 @@ def paint(figure: Figure, kind: str, width: int | None = None) -> bytes:
 
 
 def figure_image(figure: Figure, width: int = 640, *, dark: bool = False, ratio: float = 1.0) -> QImage:
-    """For the screen, on a transparent ground. `width` is in logical pixels, each `ratio` real ones."""
+    """The figure for the screen, on a transparent ground.
+
+    `width` is in logical pixels, each `ratio` real ones.
+    """
     _start_qt()
     size = natural_size(figure)
     zoom = width * ratio / size.width()
@@ -73,7 +76,10 @@ def copy_figure(figure: Figure) -> None:
 
 
 def _start_qt() -> None:
-    """Fonts need an application. On Windows only the native platform has any, and it needs no display."""
+    """Start the application that fonts need.
+
+    On Windows only the native platform has any, and it needs no display.
+    """
     with _starting:
         if QGuiApplication.instance() is None:
             QApplication(["intervale", *([] if sys.platform == "win32" else ["-platform", "offscreen"])])

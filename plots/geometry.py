@@ -57,7 +57,7 @@ def stepped(x: Floats, y: Floats) -> Line:
 
 
 def curve(series: Series, plot: Plot, values: Floats | None = None) -> Line:
-    """Through the series' y values, or through other `values` at the same x."""
+    """The line through the series' y values, or through other `values` at the same x."""
     x, y = plot.x(series.x), plot.y(series.y if values is None else values)
     return stepped(x, y) if series.kind in ("step", "step band") else (x, y)
 
@@ -90,7 +90,7 @@ def clipped(x: Floats, y: Floats, box: QRectF) -> list[Line]:
 
 
 def thinned(x: Floats, y: Floats, grain: float) -> Line:
-    """Of the neighbours that share a column one grain wide, only the first, last, highest and lowest."""
+    """The line with only the first, last, highest and lowest points of each column one grain wide."""
     if len(x) <= _THIN_ABOVE:
         return x, y
     starts = np.append(0, np.flatnonzero(np.diff(np.floor(x / grain))) + 1)

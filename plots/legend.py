@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter
 
 from engine.output.figure import Figure, Panel, Series
 from plots.geometry import Plot, clipped, touches
-from plots.lettering import Lettering, stacked
+from plots.lettering import PlotFont, stacked
 from plots.markers import draw_markers
 from plots.series import SHADE, SHADED, has_markers, reference_line
 from plots.theme import Theme, symbol_of
@@ -22,13 +22,13 @@ _KEY_GAP, _COLUMN_GAP, _INSET, _CLEARANCE = 5.0, 14.0, 7.0, 6.0
 @dataclass(frozen=True)
 class Legend:
     entries: tuple[tuple[list[str], tuple[Series, ...]], ...]  # Lines of text, and the series in the key.
-    lettering: Lettering
+    lettering: PlotFont
     columns: int
 
     @staticmethod
     def of(figure: Figure, room: float, columns: int = 0) -> "Legend":
-        """No wider than `room`; in as many columns as fit, unless the figure or `columns` says."""
-        lettering = Lettering(0.9 * figure.font_size)
+        """The legend, no wider than `room`, in as many columns as fit unless the figure or `columns` says."""
+        lettering = PlotFont(0.9 * figure.font_size)
         every = [series for panel in figure.panels for series in panel.series]
         wanted = figure.legend_columns or columns
         text_room = (room + _COLUMN_GAP) / (wanted or 1) - KEY_WIDTH - _KEY_GAP - _COLUMN_GAP

@@ -18,7 +18,7 @@ LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
 
 
 @dataclass(frozen=True)
-class Lettering:
+class PlotFont:
     size: float
     bold: bool = False
 
@@ -27,7 +27,7 @@ class Lettering:
         return 1.3 * self.size
 
     def width(self, *texts: str) -> float:
-        """Of the widest."""
+        """The width of the widest text."""
         return max((_advance(text, self.bold) for text in texts), default=0) * self.size / _DESIGN_SIZE
 
     def shortened(self, text: str, room: float) -> str:
@@ -52,13 +52,13 @@ class Lettering:
 
 
 @dataclass(frozen=True)
-class Words:
+class PlacedText:
     """One line of text in its place. `y` is its middle, and `align` says which part of it is at `x`."""
 
     text: str
     x: float
     y: float
-    lettering: Lettering
+    lettering: PlotFont
     align: float = LEFT
     role: str = "ink"  # The theme's name for its colour.
     upright: bool = False  # Reads upwards, as the title of a y axis does.
@@ -78,13 +78,15 @@ class Words:
 
 
 def stacked(
-    lines: list[str], x: float, top: float, lettering: Lettering, align: float = LEFT, role: str = "ink"
-) -> list[Words]:
+    lines: list[str], x: float, top: float, lettering: PlotFont, align: float = LEFT, role: str = "ink"
+) -> list[PlacedText]:
     height = lettering.height
-    return [Words(line, x, top + (i + 0.5) * height, lettering, align, role) for i, line in enumerate(lines)]
+    return [
+        PlacedText(line, x, top + (i + 0.5) * height, lettering, align, role) for i, line in enumerate(lines)
+    ]
 
 
-def uncrowded(texts: list[Words]) -> list[Words]:
+def uncrowded(texts: list[PlacedText]) -> list[PlacedText]:
     """Every one of a row of centred texts if they fit, else every second, third, ..."""
     for every in range(1, len(texts)):
         pairs = pairwise(texts[::every])

@@ -9,7 +9,7 @@ from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPolyg
 
 from engine.base.arrays import Floats
 from plots.geometry import polygon
-from plots.lettering import Lettering, Words
+from plots.lettering import PlacedText, PlotFont
 from plots.theme import pen
 
 RADIUS = 2.6
@@ -41,7 +41,10 @@ def draw_markers(
     among: int = 1,
     on_screen: bool = False,
 ) -> None:
-    """`among` is how many points the plot shows in all, so that its series have markers of one size."""
+    """Draw the points.
+
+    `among` is how many points the plot shows in all, so that its series have markers of one size.
+    """
     if symbol == "i" or not len(x):
         return
     crowded = among > CROWD
@@ -64,15 +67,15 @@ def draw_markers(
         for layer in range(_LAYERS):
             painter.drawPoints(polygon(x[layer::_LAYERS], y[layer::_LAYERS]))
         return
-    shape = _take_up(painter, symbol, radius, colour)
+    shape = _prepare_symbol(painter, symbol, radius, colour)
     for point in zip(x.tolist(), y.tolist(), strict=True):
         painter.drawPath(shape.translated(*point))
 
 
 def point_labels(
-    x: Floats, y: Floats, texts: Sequence[str], frame: QRectF, lettering: Lettering
-) -> list[Words]:
-    """Outlying points are labelled first, and a label that would lie on another is left out."""
+    x: Floats, y: Floats, texts: Sequence[str], frame: QRectF, lettering: PlotFont
+) -> list[PlacedText]:
+    """The points' labels. Outlying points come first, and a label that would lie on another is left out."""
     if not len(x):
         return []
     remoteness = np.hypot(x - np.median(x), y - np.median(y))
@@ -92,7 +95,7 @@ def point_labels(
         if free:
             box = min(free, key=lambda b: _points_under(b, x, y))
             taken.append(box.adjusted(-1, 0, 1, 0))
-            placed.append(Words(text, box.left(), box.center().y(), lettering))
+            placed.append(PlacedText(text, box.left(), box.center().y(), lettering))
     return placed
 
 
@@ -103,7 +106,7 @@ def _points_under(box: QRectF, x: Floats, y: Floats) -> int:
     return int(np.sum((abs(x - box.center().x()) < across) & (abs(y - box.center().y()) < down)))
 
 
-def _take_up(painter: QPainter, symbol: str, radius: float, colour: QColor) -> QPainterPath:
+def _prepare_symbol(painter: QPainter, symbol: str, radius: float, colour: QColor) -> QPainterPath:
     """Set the pen and brush for the symbol, and return its outline around the origin."""
     code, shape = symbol[0].upper(), QPainterPath()
     if code in _STROKES:
@@ -132,7 +135,7 @@ def _stamp(painter: QPainter, x: Floats, y: Floats, symbol: str, radius: float, 
         stamper.setRenderHint(QPainter.RenderHint.Antialiasing)
         stamper.translate(side / 2, side / 2)
         stamper.scale(zoom, zoom)
-        stamper.drawPath(_take_up(stamper, symbol, radius, colour))
+        stamper.drawPath(_prepare_symbol(stamper, symbol, radius, colour))
     opacity = np.frombuffer(sprite.constBits(), np.uint8)[3::4].reshape(side, side) / 255.5
 
     column, row = (x * zoom).astype(np.int64), (y * zoom).astype(np.int64)

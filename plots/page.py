@@ -11,7 +11,7 @@ from engine.errors import counted
 from engine.output.figure import Figure
 from plots.axes import Axes, PanelLayout
 from plots.legend import CORNERS, Legend, draw_key, free_corner, in_corner
-from plots.lettering import CENTRE, Lettering, Words, stacked
+from plots.lettering import CENTRE, PlacedText, PlotFont, stacked
 from plots.risk_rows import risk_table_height
 from plots.scale import Scale, whole_scales
 from plots.series import draw_contents
@@ -45,7 +45,7 @@ class Page:
         """`scales` and `legend` are for a zoomed view, which keeps the legend where the whole view has it."""
         self.figure = figure
         self.scales = scales or [whole_scales(panel) for panel in figure.panels]
-        self.words: list[Words] = []
+        self.words: list[PlacedText] = []
         area = self._add_texts(QRectF(QPointF(), size).adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN))
         self.legend_place = legend or (figure.legend if figure.labels else "off")
         if self.legend_place == "auto":
@@ -129,21 +129,21 @@ def _grid(figure: Figure) -> tuple[int, int]:
     return columns, math.ceil(count / columns)
 
 
-def _above(figure: Figure, room: float) -> list[tuple[list[str], Lettering, str]]:
+def _above(figure: Figure, room: float) -> list[tuple[list[str], PlotFont, str]]:
     size = figure.font_size
     texts = (
-        (figure.title, Lettering(1.2 * size, bold=True), "ink"),
-        (figure.subtitle, Lettering(size), "faint"),
+        (figure.title, PlotFont(1.2 * size, bold=True), "ink"),
+        (figure.subtitle, PlotFont(size), "faint"),
     )
     return [(font.wrapped(text, room), font, role) for text, font, role in texts if text]
 
 
-def _below(figure: Figure, room: float) -> list[tuple[list[str], Lettering, str]]:
+def _below(figure: Figure, room: float) -> list[tuple[list[str], PlotFont, str]]:
     size = 0.8 * figure.font_size
     texts = (
-        (figure.note, Lettering(size), "faint"),
-        (_left_out(figure), Lettering(size), "faint"),
-        (figure.caution and f"Warning: {figure.caution}", Lettering(size, bold=True), "warning"),
+        (figure.note, PlotFont(size), "faint"),
+        (_left_out(figure), PlotFont(size), "faint"),
+        (figure.caution and f"Warning: {figure.caution}", PlotFont(size, bold=True), "warning"),
     )
     return [(font.wrapped(text, room, 12), font, role) for text, font, role in texts if text]
 

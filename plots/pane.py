@@ -43,7 +43,7 @@ class GraphPane(QWidget):
         self.copy_action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.view.addAction(self.copy_action)
         self.export_action = self._action(
-            "Export…", "Save it as PNG, PDF, SVG or TIFF, or its values", self._ask
+            "Export…", "Save it as PNG, PDF, SVG or TIFF, or its values", self._request_export
         )
 
         self.view.pointed.connect(self._show_reading)
@@ -104,7 +104,7 @@ class GraphPane(QWidget):
         self.view.show_figure(figure, keep_zoom=before is not None and _ranges(before) == _ranges(figure))
         self.figure_edited.emit(before, figure)
 
-    def _ask(self) -> None:
+    def _request_export(self) -> None:
         self.export_requested.emit(self.figure)
 
 

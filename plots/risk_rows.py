@@ -5,7 +5,7 @@ from PySide6.QtCore import QRectF
 from engine.output.figure import Panel, RiskTable, Series
 from plots.geometry import Plot
 from plots.legend import KEY_WIDTH
-from plots.lettering import CENTRE, Lettering, Words, uncrowded
+from plots.lettering import CENTRE, PlacedText, PlotFont, uncrowded
 
 _GAP = 5.0
 _WIDEST_BESIDE = 75.0  # Longer labels go above their numbers, so that they do not squeeze the plot.
@@ -14,7 +14,7 @@ _WIDEST_BESIDE = 75.0  # Longer labels go above their numbers, so that they do n
 class RiskRows:
     def __init__(self, table: RiskTable, font_size: float) -> None:
         self.table = table
-        self.font = Lettering(0.9 * font_size)
+        self.font = PlotFont(0.9 * font_size)
         widest = self.font.width(*(label for label, _ in table.rows))
         self.lines = 1 if widest <= _WIDEST_BESIDE else 2
         overhang = self.font.width(*(_text(count) for _, counts in table.rows for count in counts[:1])) / 2
@@ -24,16 +24,20 @@ class RiskRows:
         self.pitch = self.font.height if self.lines == 1 else 2 * self.font.height + 2
         self.height = len(table.rows) * self.pitch + self.font.height + 3
 
-    def words(self, plot: Plot, left: float, top: float) -> list[Words]:
+    def words(self, plot: Plot, left: float, top: float) -> list[PlacedText]:
         words = [
-            Words(self.table.title, left, top + self.font.height / 2, Lettering(self.font.size, bold=True))
+            PlacedText(
+                self.table.title, left, top + self.font.height / 2, PlotFont(self.font.size, bold=True)
+            )
         ]
         for row, (label, counts) in enumerate(self.table.rows):
             x, y = left + KEY_WIDTH + _GAP, self._middle(row, top)
-            words.append(Words(self.font.shortened(label, plot.frame.right() - x), x, y, self.font))
+            words.append(PlacedText(self.font.shortened(label, plot.frame.right() - x), x, y, self.font))
             y += (self.lines - 1) * self.font.height
             shown = [(t, n) for t, n in zip(self.table.times, counts, strict=False) if plot.x_scale.holds(t)]
-            words += uncrowded([Words(_text(n), float(plot.x(t)), y, self.font, CENTRE) for t, n in shown])
+            words += uncrowded(
+                [PlacedText(_text(n), float(plot.x(t)), y, self.font, CENTRE) for t, n in shown]
+            )
         return words
 
     def keys(self, panel: Panel, left: float, top: float) -> list[tuple[Series, QRectF]]:

@@ -25,7 +25,10 @@ class Scale:
     log: bool = False
 
     def fraction(self, values: ArrayLike) -> Floats:
-        """0 at the start and 1 at the end. Zero and below are infinitely far down a logarithmic axis."""
+        """The values' places on the axis, from 0 to 1.
+
+        Zero and below are infinitely far down a logarithmic one.
+        """
         with np.errstate(all="ignore"):
             return (_transformed(np.asarray(values, float), self.log) - self.start) / (self.end - self.start)
 
@@ -59,13 +62,13 @@ def whole_scales(panel: Panel) -> tuple[Scale, Scale]:
         (xs if series.kind == "horizontal bars" else ys).extend(ends)
     if panel.rows:
         places = [row.y for row in panel.rows]
-        x = _holding(panel.x, xs)
+        x = _scale_containing(panel.x, xs)
         return x if panel.x.limits else x.part(-0.03, 1.03), Scale(max(places) + 0.3, min(places) - 0.3)
-    return _holding(x_axis_of(panel), xs), _holding(panel.y, ys)
+    return _scale_containing(x_axis_of(panel), xs), _scale_containing(panel.y, ys)
 
 
 def x_axis_of(panel: Panel) -> Axis:
-    """With its ticks at the times of any numbers at risk, unless it has its own."""
+    """The x axis, with its ticks at the times of any numbers at risk unless it has its own."""
     if panel.x.ticks or not panel.risk_table:
         return panel.x
     return replace(panel.x, ticks=tuple((time, tick_text(time, panel.x)) for time in panel.risk_table.times))
@@ -107,7 +110,7 @@ def _transformed(values: Floats, log: bool) -> Floats:
         return np.log10(np.maximum(values, 0)) if log else values
 
 
-def _holding(axis: Axis, groups: list[ArrayLike]) -> Scale:
+def _scale_containing(axis: Axis, groups: list[ArrayLike]) -> Scale:
     fixed = axis.limits is not None and not (axis.log and min(axis.limits) <= 0)
     wanted = [axis.limits or ()] if fixed else [*groups, axis.limits or (), [at for at, _ in axis.ticks]]
     values = _transformed(np.concatenate([np.asarray(group, float) for group in wanted]), axis.log)
@@ -122,7 +125,7 @@ def _holding(axis: Axis, groups: list[ArrayLike]) -> Scale:
 
 
 def _rounded_out(low: float, high: float, log: bool) -> tuple[float, float]:
-    """Each end moves out to a round number if one is near."""
+    """The range with each end moved out to a round number, if one is near."""
     if log:
         rounds = [d + math.log10(m) for d in range(math.floor(low), math.ceil(high) + 1) for m in (1, 2, 5)]
         below, above = max(r for r in rounds if r <= low), min(r for r in rounds if r >= high)

@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter, QPen
 from engine.base.arrays import Floats
 from engine.output.figure import Panel, ReferenceLine, Series
 from plots.geometry import Line, Plot, clipped, curve, ends, extents, inside, near, polygon, runs, thinned
-from plots.lettering import Lettering
+from plots.lettering import PlotFont
 from plots.markers import draw_markers, point_labels
 from plots.theme import Theme, pen, symbol_of
 
@@ -64,13 +64,13 @@ def reference_line(reference: ReferenceLine, plot: Plot) -> Line:
 
 def _draw_curve(painter: QPainter, series: Series, plot: Plot, theme: Theme) -> None:
     if series.pale_after is not None and series.has_pale_end:
-        series, end = _parted(series, series.pale_after)
+        series, end = _split_at(series, series.pale_after)
         _draw_line(painter, curve(end, plot), plot, theme.line_pen(end, PALE))
     if len(series.x):
         _draw_line(painter, curve(series, plot), plot, theme.line_pen(series))
 
 
-def _parted(series: Series, at: float) -> tuple[Series, Series]:
+def _split_at(series: Series, at: float) -> tuple[Series, Series]:
     """A step function up to a time, with any fall at that time, and the rest of it."""
     x, y, count = series.x, series.y, int(np.searchsorted(series.x, at, side="right"))
     if count:
@@ -142,5 +142,5 @@ def _draw_points(
         )
     if series.point_labels:
         texts = [series.point_labels[i] for i in seen.tolist()]
-        for words in point_labels(x[seen], y[seen], texts, plot.frame, Lettering(0.8 * font_size)):
+        for words in point_labels(x[seen], y[seen], texts, plot.frame, PlotFont(0.8 * font_size)):
             words.draw(painter, theme.ink)

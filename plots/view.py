@@ -126,12 +126,12 @@ class FigureView(pg.GraphicsView):
 
     def resizeEvent(self, ev: QResizeEvent | None) -> None:
         super().resizeEvent(ev)
-        self._start_afresh()
+        self._schedule_layout()
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange:
-            self._start_afresh()
+            self._schedule_layout()
 
     def mouseMoveEvent(self, ev: QMouseEvent) -> None:
         super().mouseMoveEvent(ev)
@@ -155,7 +155,7 @@ class FigureView(pg.GraphicsView):
                 box.reset()
         ev.setAccepted(key in (*_ZOOM_KEYS, *_PAN_KEYS, Qt.Key.Key_0))
 
-    def _start_afresh(self) -> None:
+    def _schedule_layout(self) -> None:
         # pyqtgraph's constructor sends events before ours has run.
         if "_redrawing" in vars(self):
             self._legend = ""

@@ -63,7 +63,7 @@ def literal(data: Dataset, column: Column, text: str, *, labels: bool = True) ->
 
 
 def number_literal(text: str) -> str:
-    """Empty if the text is not plainly a number or a missing value."""
+    """The text as a command writes a number. Empty if it is not plainly a number or a missing value."""
     text = text.strip()
     if text.lower() in _MISSING_WORDS:
         return "."
@@ -74,7 +74,7 @@ def number_literal(text: str) -> str:
 
 
 def moment_in(text: str) -> datetime | None:
-    """Only spellings that cannot be misread: 2021-04-03 or 3 Apr 2021, with a time or without."""
+    """The date in a text that cannot be misread: 2021-04-03 or 3 Apr 2021, with a time or without."""
     if named := _NAMED_MONTH.fullmatch(text):
         text = f"{named[3]}-{MONTHS.index(named[2].lower()) + 1:02}-{int(named[1]):02}{named[4]}"
     try:
@@ -85,7 +85,10 @@ def moment_in(text: str) -> datetime | None:
 
 
 def matches(data: Dataset, column: Column, text: str) -> Mask:
-    """Text and labels match in part and in either case; numbers and dates match in full."""
+    """The rows that a search finds.
+
+    Text and labels match in part and in either case; numbers and dates match in full.
+    """
     wanted, values = text.casefold(), column.values
     if column.is_text:
         return np.fromiter((wanted in value.casefold() for value in values.tolist()), bool, len(values))

@@ -27,7 +27,7 @@ def copied(
         [typed_text(data, column, value, labels=labels) for value in column.values[rows].tolist()]
         for column in columns
     ]
-    headings = [[column.name for column in columns]] * names
+    headings = [[column.name for column in columns]] if names else []
     plain = (
         [_for_spreadsheet(text, c) for text in texts] for c, texts in zip(columns, by_column, strict=True)
     )
@@ -58,7 +58,7 @@ def pasted(content: QMimeData | None) -> list[list[str]]:
             ]
             for row in own["rows"]
         ]
-    return [[_from_spreadsheet(text) for text in row] for row in _block_in(content.text())]
+    return [[_from_spreadsheet(text) for text in row] for row in _spreadsheet_cells(content.text())]
 
 
 def _words(data: Dataset, column: Column, texts: list[str], labels: bool) -> set[str]:
@@ -82,7 +82,7 @@ def _typed_cells(
     return list(map(cell, texts, column.values[rows].tolist()))
 
 
-def _block_in(text: str) -> list[list[str]]:
+def _spreadsheet_cells(text: str) -> list[list[str]]:
     """The cells that a spreadsheet put on the clipboard."""
     try:
         rows = list(csv.reader(io.StringIO(text, newline=""), delimiter="\t", strict=True))
@@ -93,7 +93,7 @@ def _block_in(text: str) -> list[list[str]]:
 
 
 def _for_spreadsheet(text: str, column: Column) -> str:
-    """A missing number is an empty cell there, and text must not be taken for a formula."""
+    """A cell for a spreadsheet, where a missing number is empty and text must not pass for a formula."""
     if text == "." and not column.is_text:
         return ""
     return f"'{text}" if _looks_like_formula(text) else text

@@ -17,7 +17,7 @@ from app.browser.grid import Grid
 from app.browser.properties import PropertiesDialog
 from app.browser.selection import Selection
 from app.running.workbench import Workbench
-from app.widgets.basic import action, passing_menu
+from app.widgets.basic import action, temporary_menu
 from engine.errors import Code, UserError, counted, listed
 
 MOST_COPIED = 500_000
@@ -123,7 +123,7 @@ class Editing(QObject):
         self._change(label, commands)
 
     def _change(self, label: str, commands: Callable[[], list[str]]) -> None:
-        """`commands` is called on the worker thread, so it reads nothing of the grid."""
+        """Queue an edit. `commands` is called on the worker thread, so it reads nothing of the grid."""
         self.reported.emit("")  # Not when it ends, which could hide the refusal of one that waited before it.
         self._bench.edit(label, commands, self._ended)
 
@@ -143,7 +143,7 @@ class Editing(QObject):
         return list(self._cells.dataset.names[places.start : places.stop])
 
     def _cell_menu(self, point: QPoint) -> None:
-        menu = passing_menu(self._grid)
+        menu = temporary_menu(self._grid)
         menu.addActions(self._actions)
         menu.addSeparator()
         self._add_row_actions(menu)
@@ -155,7 +155,11 @@ class Editing(QObject):
     def _column_menu(self, point: QPoint) -> None:
         header = self._grid.horizontalHeader()
         if (place := header.logicalIndexAt(point)) >= 0:
-            name, names, menu = self._cells.dataset.names[place], self._selected_names(), passing_menu(header)
+            name, names, menu = (
+                self._cells.dataset.names[place],
+                self._selected_names(),
+                temporary_menu(header),
+            )
             whole_columns = len(self._grid.selected_block()[0]) == len(self._cells.rows)
             self.add_variable_actions(menu, names if whole_columns and name in names else [name])
             menu.popup(header.mapToGlobal(point))
@@ -164,7 +168,7 @@ class Editing(QObject):
         header = self._grid.verticalHeader()
         if (row := header.logicalIndexAt(point)) >= 0 and row not in self._grid.selected_block()[0]:
             self._grid.selectRow(row)
-        menu = passing_menu(header)
+        menu = temporary_menu(header)
         self._add_row_actions(menu)
         menu.popup(header.mapToGlobal(point))
 

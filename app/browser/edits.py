@@ -34,7 +34,10 @@ def check_size(cells: int) -> None:
 def paste_commands(
     data: Dataset, positions: Sequence[int], first_column: int, block: list[list[str]], *, labels: bool = True
 ) -> list[str]:
-    """`positions` are the rows to fill. Rows and variables are added where the block runs past the data."""
+    """The commands that paste a block.
+
+    `positions` are the rows to fill. Rows and variables are added where the block runs past the data.
+    """
     check_size(len(block) * len(block[0]))
     headings = [""] * len(block[0])
     if not data.columns and len(block) > 1 and not any(number_literal(cell) for cell in block[0]):

@@ -37,7 +37,7 @@ class Grid(QTableView):
         self.horizontalHeader().sectionResized.connect(self._remember_width)
 
     def selected_block(self) -> tuple[range, range]:
-        """Rows and columns, from the selection's corners: a list of its cells could run to millions."""
+        """The selected rows and columns, from the corners: a list of the cells could run to millions."""
         selection = self.selectionModel().selection()
         parts = [selection.at(place) for place in range(selection.size())]
         if not parts:

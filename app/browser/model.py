@@ -44,7 +44,7 @@ class DataModel(QAbstractTableModel):
         self.labels = True
 
     def show(self, dataset: Dataset, rows: Ints | None = None) -> bool:
-        """Returns whether cells have moved. The view then forgets its place, and any cell being typed in."""
+        """Show these data, and say whether cells moved. The view then forgets its place and any typing."""
         shown = range(len(dataset)) if rows is None else rows
         is_whole = isinstance(shown, range) and isinstance(self.rows, range)
         same_rows = dataset.row_ids is self.dataset.row_ids and (is_whole or np.array_equal(shown, self.rows))

@@ -105,7 +105,7 @@ class DataPane(QWidget):
         self.grid.go_to(max(self.grid.rowAt(0), 0), self.cells.dataset.names.index(name))
 
     def find_next(self) -> None:
-        """Along the rows from the current cell, and round again from the top."""
+        """Search along the rows from the current cell, and round again from the top."""
         text, data, current = self.search.text().strip(), self.cells.dataset, self.grid.currentIndex()
         if not text:
             return

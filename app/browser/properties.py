@@ -169,7 +169,10 @@ def _few_whole_values(column: Column) -> list[int]:
 
 
 def _labelling(data: Dataset, column: Column, name: str, typed: dict[int | str, str]) -> list[str]:
-    """Other variables that share the set of labels keep it as it is."""
+    """The commands that set the value labels.
+
+    Other variables that share the set of labels keep it as it is.
+    """
     if typed == dict(data.value_labels.get(column.value_label, {})):
         return []
     if not typed:

@@ -52,7 +52,7 @@ class Selection:
         return parse_expression(self.condition).walk() if self.condition else []
 
     def _filtered_rows(self, state: State) -> Ints:
-        """Worked out again, since a command may have changed what the filter reads. None if it is random."""
+        """The rows that the filter chooses now, after any change to what it reads. Empty if it is random."""
         none = self.positions[:0]
         if not self.condition or any(n.kind == "function" and n.value in _RANDOM for n in self._nodes()):
             return none

@@ -13,7 +13,7 @@ from app.widgets.window_keys import WindowKeys
 Slot = Callable[[], object]
 
 
-def add_editor_tools(
+def add_editor_menus(
     editor: QMainWindow,
     *,
     new: Slot,

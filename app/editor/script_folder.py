@@ -16,13 +16,13 @@ from engine.scripts import read_script
 
 
 def work_in(bench: Workbench, folder: Path) -> None:
-    """By a command, so that it waits for any that is running, Results tell of it, and History replays."""
+    """Change folder by a command, so that it waits its turn, shows in Results and is kept in History."""
     if not _is_working_folder(folder):
         bench.submit(f"cd {quoted(folder)}")
 
 
 def follow_script(bench: Workbench, script: Path) -> None:
-    """Work in its folder, but only if it cannot run from this one: a script that can may be meant to."""
+    """Work in the script's folder, but only if it cannot run from this one: one that can may be meant to."""
     with suppress(UserError):
         name = first_file_read(read_script(script))
         if name and not is_file(name) and is_file(script.parent / name):
@@ -30,7 +30,7 @@ def follow_script(bench: Workbench, script: Path) -> None:
 
 
 def first_file_read(script: str) -> Path | None:
-    """Nothing if the script first chooses its own folder, or writes a file of that name itself."""
+    """The first file that the script reads. None if it first changes folder, or writes that file itself."""
     written = set()
     for _, line in commands_in(script):
         with suppress(UserError):  # Such as a line that means nothing until its macros are in.

@@ -8,14 +8,15 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QColor, QSyntaxHighlighter, QTextCursor
 from PySide6.QtWidgets import QFrame, QMainWindow, QPlainTextEdit, QWidget
 
-from app.editor.menus import add_editor_tools
+from app.editor.menus import add_editor_menus
 from app.editor.script_folder import follow_script
 from app.running.scripts import DO_FILES, write_text
 from app.running.workbench import Workbench
 from app.settings import Settings
 from app.widgets import questions
-from app.widgets.basic import ElidedLabel, font, label, tell
+from app.widgets.basic import font, label, tell
 from app.widgets.theme import colours
+from dialogs.widgets.basic import ElidedLabel
 from engine.base.disk.stamps import Stamp, has_changed, is_intact, stamp_of
 from engine.errors import Code, UserError
 from engine.scripts import read_script
@@ -43,7 +44,7 @@ class Editor(QMainWindow):
         self.outcome, self._place = ElidedLabel(), label(role="muted", wrap=False)
         self.statusBar().addWidget(self.outcome, 1)
         self.statusBar().addPermanentWidget(self._place)
-        add_editor_tools(
+        add_editor_menus(
             self,
             new=self.new,
             open=self.open,
@@ -62,7 +63,10 @@ class Editor(QMainWindow):
 
     @property
     def script(self) -> str:
-        """Qt's plain text would turn a no-break space in a quotation into an ordinary one."""
+        """The editor's text.
+
+        Qt's plain text would turn a no-break space in a quotation into an ordinary one.
+        """
         return self.text.document().toRawText().replace("\u2029", "\n").replace("\u2028", "\n")
 
     def present(self) -> None:
@@ -125,7 +129,7 @@ class Editor(QMainWindow):
         self._run(self.script, 0)
 
     def run_selection(self) -> None:
-        """Whole lines, even if only a part of one is selected; with no selection, the line at the cursor."""
+        """Run the lines that the selection touches; with no selection, the line at the cursor."""
         cursor, document = self.text.textCursor(), self.text.document()
         first = document.findBlock(cursor.selectionStart()).blockNumber()
         last = document.findBlock(cursor.selectionEnd() - cursor.hasSelection()).blockNumber()
@@ -171,7 +175,10 @@ class Editor(QMainWindow):
         self._stamp = stamp
 
     def _follow_file(self) -> None:
-        """Text that the file no longer holds is unsaved work, unless it was only read from there."""
+        """Follow a change on disk.
+
+        Text that the file no longer holds is unsaved work, unless it was only read from there.
+        """
         if not self.path or is_intact(self.path, self._stamp):
             return
         if self._was_typed_in or not has_changed(self.path, self._stamp):

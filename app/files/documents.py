@@ -36,20 +36,23 @@ class Documents(QObject):
         self.work = OpenWork(bench)
         self.saving = Saving(window, bench, self.work, settings)
         self._latest = ""
-        self._given_up: ref[Dataset] | None = None  # Agreed to before a file's preview, so not asked again.
+        self._agreed_to_discard: ref[Dataset] | None = (
+            None  # Agreed to before a file's preview, so not asked again.
+        )
         self.work.changed.connect(self._note_recent)
         bench.replacing_data.connect(self._before_import)
 
     @property
     def name(self) -> str:
         data = self._bench.state.data
-        return (self.work.project or Path(data.source)).name or data.label or "Untitled" * bool(data.columns)
+        file = self.work.project or Path(data.source)
+        return file.name or data.label or ("Untitled" if data.columns else "")
 
     def new(self) -> None:
         def go_on() -> None:
             self._bench.perform("New project", lambda: Snapshot(State(), (), ()).restore(self._bench.session))
 
-        self._give_up("starting afresh", lambda: self.work.is_modified, go_on)
+        self._confirm_discard("starting afresh", lambda: self.work.is_modified, go_on)
 
     def open(self) -> None:
         kinds = FILE_KINDS | PROJECT_KINDS | DO_FILES
@@ -70,7 +73,7 @@ class Documents(QObject):
             from dialogs.importing import import_line
 
             if not is_project and (line := import_line(path)):
-                self._given_up = ref(self._bench.state.data)
+                self._agreed_to_discard = ref(self._bench.state.data)
                 self.dialog_requested.emit(line)
             else:
                 if not is_project:
@@ -80,7 +83,7 @@ class Documents(QObject):
         def is_at_risk() -> bool:
             return self.work.is_modified if is_project else self._are_data_at_risk()
 
-        self._give_up(f"opening {path.name}", is_at_risk, go_on)
+        self._confirm_discard(f"opening {path.name}", is_at_risk, go_on)
 
     def open_example(self, name: str) -> None:
         example, session = EXAMPLES[name], self._bench.session
@@ -89,20 +92,23 @@ class Documents(QObject):
             earlier = set(self._bench.results)
 
             def shown(_: UserError | None) -> None:
-                """The example can make all this again, so none of it is unsaved work."""
+                """Mark the example's work as saved, since the example can make it again."""
                 added = [entry for entry in session.results if entry not in earlier]
                 is_open = session.state.work is not work
-                session.files.note_read(example.script, None, [*added, *[session.data] * is_open])
+                session.files.note_read(example.script, None, [*added, session.data] if is_open else added)
                 self.work.changed.emit()
 
             work = self._bench.state.work
             self._end_preserve()
-            self._bench.walk_through(example.title, read_script(example.script), shown)
+            self._bench.run_with_comments(example.title, read_script(example.script), shown)
 
-        self._give_up("opening the example", self._are_data_at_risk, go_on)
+        self._confirm_discard("opening the example", self._are_data_at_risk, go_on)
 
     def commands_have_ended(self, close: Then) -> bool:
-        """If not, and the user lets them stop, `close` is called once the last edits and saves are made."""
+        """Whether nothing is running.
+
+        If the user stops what is, `close` is called after the last edits and saves.
+        """
         bench = self._bench
         refusals = bench.refused_edits
         bench.finish_typing()
@@ -120,23 +126,23 @@ class Documents(QObject):
 
     def _before_import(self, go_on: Then) -> None:
         def is_at_risk() -> bool:
-            return self._are_data_at_risk() and self._given_up != ref(self._bench.state.data)
+            return self._are_data_at_risk() and self._agreed_to_discard != ref(self._bench.state.data)
 
         def replace_data() -> None:
             self._end_preserve()
             go_on()
 
-        self._give_up("opening this file", is_at_risk, replace_data)
+        self._confirm_discard("opening this file", is_at_risk, replace_data)
 
     def _are_data_at_risk(self) -> bool:
         return self.work.data_are_unsaved or self.work.set_aside_is_unsaved
 
     def _end_preserve(self) -> None:
-        """Or a later restore would put the old study in the place of the new one."""
+        """Drop any preserved data, or a later restore would put the old study in the place of the new one."""
         if self._bench.state.preserved:
             self._bench.submit("restore, not")
 
-    def _give_up(self, doing: str, is_at_risk: Callable[[], bool], go_on: Then) -> None:
+    def _confirm_discard(self, doing: str, is_at_risk: Callable[[], bool], go_on: Then) -> None:
         def ask() -> None:
             if self._bench.refused_edits != refusals:  # The user has yet to see why.
                 return
@@ -149,9 +155,12 @@ class Documents(QObject):
         self._bench.in_turn(ask)
 
     def _may_lose_work(self, doing: str, go_on: Then) -> bool:
-        """If the user would save first, the answer is no, and `go_on` is called once that is done."""
+        """Whether the user gives up the work.
+
+        If they save it, the answer is no, and `go_on` is called afterwards.
+        """
         more = "A project keeps the data, models, results and History in one file."
-        if self.work.project and self.work.project_is_spoilt:
+        if self.work.project and self.work.project_changed_on_disk:
             more = questions.changed_or_moved(self.work.project)
         answer = questions.choice(self._window, f"Save your work before {doing}?", more, "Save", "Don't save")
         if answer == "accept":

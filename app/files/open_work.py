@@ -40,7 +40,7 @@ class OpenWork(QObject):
         return self._file.stamp if self._file else None
 
     @property
-    def project_is_spoilt(self) -> bool:
+    def project_changed_on_disk(self) -> bool:
         """Whether another program has changed or removed the project's file."""
         return bool(self._file and self._files.is_spoilt(self._file))
 
@@ -63,19 +63,19 @@ class OpenWork(QObject):
         if self.set_aside_is_unsaved:
             return True
         if self._file and self._file.project:
-            return self.project_is_spoilt or not self._is_like(self._file.project)
+            return self.project_changed_on_disk or not self._is_like(self._file.project)
         frames = [data for data in bench.state.frames.values() if data.columns]
         return bool(
             self._files.unsaved([*frames, *(entry for entry in bench.results if entry.is_exportable)])
         )
 
     def look_at_disk(self) -> None:
-        """Before anything is given up, since the files may have changed since they were written."""
+        """Check the files before anything is given up, as others may have changed them meanwhile."""
         self._files.look_at_disk()
         self._looked()
 
     def look_at_disk_soon(self) -> None:
-        """Off the window's thread, because a network drive can take long to answer."""
+        """Check the files off the window's thread, because a network drive can take long to answer."""
         if not self._looking.busy and not self._bench.busy:
             self._looking.submit(Job(self._files.look_at_disk, lambda _: self._looked()))
 
@@ -94,7 +94,10 @@ class OpenWork(QObject):
         return is_same and all(map(changes_no_work, later))
 
     def _refuse_to_lose(self, line: str) -> None:
-        """The commands' own check is Stata's, which scripts rely on. It overlooks results, and old data."""
+        """Refuse a line that would lose unsaved work.
+
+        The commands' own check is Stata's, which scripts rely on. It overlooks results, and old data.
+        """
         state, is_project = self._bench.state, name_of(line) == "project open"
         is_at_risk = self.is_modified if is_project else opens_data(line) and self.data_are_unsaved
         if is_at_risk and state.frame not in state.changed_frames and not has_option(line, "clear"):

@@ -7,7 +7,7 @@ from PySide6.QtCore import QLockFile, QSysInfo
 
 
 class ProjectLock:
-    """It only informs. A project whose folder cannot take a marker is open all the same."""
+    """A lock that only informs. A project whose folder cannot take a marker is open all the same."""
 
     def __init__(self) -> None:
         self.elsewhere = ""  # Where else the project is open.
@@ -36,7 +36,10 @@ class ProjectLock:
         return holder
 
     def disregard(self, path: Path) -> None:
-        """The user saves here whoever else has it open. Qt removes a marker only if its holder has gone."""
+        """Let the user save here whoever else has it open.
+
+        Qt removes a marker only if its holder has gone.
+        """
         _marker_of(path).removeStaleLockFile()
         if self._path and path.resolve() == self._path.resolve():
             self._disregarded = True
@@ -58,7 +61,7 @@ def _marker_of(project: Path) -> QLockFile:
 
 
 def _holder(marker: QLockFile) -> str:
-    """Takes the marker if it is free."""
+    """Where the marker is held. A free one is taken, and gives ""."""
     if marker.tryLock(0) or marker.error() != QLockFile.LockError.LockFailedError:
         return ""
     computer = marker.getLockInfo()[1]

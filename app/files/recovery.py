@@ -34,7 +34,7 @@ WORK_SECONDS, REST_SECONDS = 0.002, 0.006  # The copy shares the interpreter wit
 SUFFIXES = (".intervale", ".do", ".json")  # The work, the editor's text, and the project that the work is of.
 
 
-class _Stoppable(Monitor):
+class _BackgroundMonitor(Monitor):
     def __init__(self) -> None:
         self.stopping = threading.Event()
         self._rested_at = 0.0
@@ -63,7 +63,10 @@ class _Origin(NamedTuple):
 
 
 class Recovery(QObject):
-    """Each window locks a name of its own. Files whose lock nobody holds were left by a crash."""
+    """The window's recovery copy.
+
+    Each window locks a name of its own. Files whose lock nobody holds were left by a crash.
+    """
 
     script_recovered = Signal(str)
     told = Signal(str)
@@ -73,7 +76,7 @@ class Recovery(QObject):
         self._window, self._bench, self._work, self._folder = window, bench, work, folder
         self._stem = folder / uuid.uuid4().hex
         self._lock = _lock_of(self._stem)
-        self._monitor = _Stoppable()
+        self._monitor = _BackgroundMonitor()
         self._script = ""
         self._written: tuple[Snapshot | None, str] = (None, "")
         self.runner = Runner(self)
@@ -96,7 +99,7 @@ class Recovery(QObject):
             self.runner.submit(job)
 
     def offer(self) -> None:
-        """The latest work that a crash left, if any. Older work is offered at the next start."""
+        """Offer the latest work that a crash left, if any. Older work is offered at the next start."""
         left = [file for suffix in SUFFIXES[:2] for file in self._folder.glob(f"[!.]*{suffix}")]
         for file in sorted(left, key=_changed_at, reverse=True):
             stem = file.with_suffix("")
@@ -148,7 +151,7 @@ class Recovery(QObject):
             write_text(origin_file, json.dumps([str(origin.project), origin.stamp]))
 
     def _wrote(self, error: BaseException | None, began: float) -> None:
-        """Large data are copied less often, so that copying takes a tenth of the time at most."""
+        """Set the next wait, so that copying takes a tenth of the time at most, and report any failure."""
         self._timer.setInterval(max(SHORTEST_WAIT_MS, round(10_000 * (time.monotonic() - began))))
         if error:
             self._written = (None, "")
@@ -167,7 +170,7 @@ class Recovery(QObject):
                     session.files.note_project(origin.project, origin.stamp, ProjectContents(), state.work)
 
         def adopt(error: UserError | None) -> None:
-            """The old files stay until this window's first copy is written over them."""
+            """Take over the old files, which stay until this window's first copy is written over them."""
             if error:
                 lock.unlock()
                 return
@@ -184,7 +187,7 @@ class Recovery(QObject):
 
 
 def _with_all_data(state: State) -> State:
-    """A project has no place for what preserve set aside, so that comes back as a frame of its own."""
+    """The state with any preserved data as a frame of their own, since a project has no place for them."""
     if state.set_aside is None:
         return state
     name = next(free for n in count() if (free := f"preserved{n or ''}") not in state.frames)

@@ -35,7 +35,10 @@ class Saving(QObject):
         self._waiting = 0  # Saves of the project that have yet to take their turn.
 
     def save(self, then: Then | None = None, *, rename: bool = False) -> None:
-        """The project's file is looked up when the turn comes, since a command before it may open another."""
+        """Save the project.
+
+        Its file is looked up when the turn comes, since an earlier command may open another.
+        """
         refusals = self._bench.refused_edits
         self._bench.finish_typing()
         has_name = (self._work.project or self._waiting) and not rename
@@ -44,7 +47,7 @@ class Saving(QObject):
         def take_turn() -> None:
             self._waiting -= 1
             # Nothing follows a save that lacks an entry, so that the user sees why it was refused.
-            self._save_whole(path, then if self._bench.refused_edits == refusals else None)
+            self._save_with_preserved(path, then if self._bench.refused_edits == refusals else None)
 
         if path or has_name:
             self._waiting += 1
@@ -54,11 +57,11 @@ class Saving(QObject):
         """Go on under another name, and leave the project's file to whoever else has it."""
         self._bench.finish_typing()
         if self._work.project and (path := self._ask_for_copy(self._work.project)):
-            self._bench.in_turn(lambda: self._save_whole(path, None), lasting=True)
+            self._bench.in_turn(lambda: self._save_with_preserved(path, None), lasting=True)
 
     def save_data(self) -> None:
         def write(chosen: Path) -> None:
-            if path := self._uncontested(chosen):
+            if path := self._resolve_conflict(chosen):
                 self._write(f"save {quoted(path)}, replace", path)
 
         self._bench.finish_typing()
@@ -66,7 +69,7 @@ class Saving(QObject):
             self._bench.in_turn(lambda: write(chosen), lasting=True)
 
     def export_results(self, entry: Entry | None = None, suffix: str = ".xlsx") -> None:
-        """All of the results, or one."""
+        """Export all of the results, or one."""
 
         def write(path: Path) -> None:
             exportable = [each for each in self._bench.results if each.is_exportable]
@@ -99,8 +102,8 @@ class Saving(QObject):
         if path := self._ask("Save History as a do-file", self._stem(), DO_FILES):
             self._bench.in_turn(lambda: write(path), lasting=True)
 
-    def _save_whole(self, path: Path | None, then: Then | None) -> None:
-        """A project holds no data that preserve has set aside, so the user decides what becomes of them."""
+    def _save_with_preserved(self, path: Path | None, then: Then | None) -> None:
+        """Save the project. It holds no preserved data, so the user decides what becomes of any."""
         if not (path := path or self._work.project or self._ask_for_project()):
             return
         if (set_aside := self._work.set_aside) is None:
@@ -124,12 +127,12 @@ class Saving(QObject):
             if agreed and (other := self._ask_for_project()):
                 self._save_project(other, then)
 
-        if path := self._uncontested(chosen):
+        if path := self._resolve_conflict(chosen):
             if first:
                 self._bench.submit(first, lasting=True)
             self._write(f"project save {quoted(path)}, replace", path, then, offer_another_place)
 
-    def _uncontested(self, path: Path) -> Path | None:
+    def _resolve_conflict(self, path: Path) -> Path | None:
         """The path, or that of a copy if someone else has changed the file or has it open."""
         files, lock = self._bench.session.files, self._work.lock
         if files.changed_elsewhere(path):
@@ -144,7 +147,7 @@ class Saving(QObject):
             lock.disregard(path)
             return path
         copy = self._ask_for_copy(path) if answer else None
-        return copy and self._uncontested(copy)
+        return copy and self._resolve_conflict(copy)
 
     def _write_graph(self, figure: Figure, path: Path) -> None:
         bench = self._bench

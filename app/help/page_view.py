@@ -46,11 +46,11 @@ class PageView(QTextBrowser):
         while not (bar := document.find("\\|")).isNull():  # Qt keeps a table's escapes in code.
             bar.insertText("|")
         for block in self._blocks():
-            _space(block)
-            _letter(block)
+            _set_spacing(block)
+            _set_fonts(block)
         for frame in document.rootFrame().childFrames():
             if isinstance(frame, QTextTable):
-                _rule(frame)
+                _set_borders(frame)
         cursor.endEditBlock()
         self.moveCursor(QTextCursor.MoveOperation.Start)
 
@@ -88,7 +88,7 @@ def _is_code(block: QTextBlock) -> bool:
     return block.isValid() and block.blockFormat().hasProperty(QTextFormat.Property.BlockCodeLanguage)
 
 
-def _space(block: QTextBlock) -> None:
+def _set_spacing(block: QTextBlock) -> None:
     cursor, shape = QTextCursor(block), block.blockFormat()
     if cursor.currentTable():
         return
@@ -104,7 +104,7 @@ def _space(block: QTextBlock) -> None:
     cursor.setBlockFormat(shape)
 
 
-def _letter(block: QTextBlock) -> None:
+def _set_fonts(block: QTextBlock) -> None:
     cursor, level = QTextCursor(block), block.blockFormat().headingLevel()
     for run in block.textFormats():
         old = QTextCharFormat(run.format)
@@ -121,7 +121,7 @@ def _letter(block: QTextBlock) -> None:
         cursor.setCharFormat(old)
 
 
-def _rule(table: QTextTable) -> None:
+def _set_borders(table: QTextTable) -> None:
     shape = table.format()
     shape.setBorderCollapse(True)
     shape.setBorder(1)
@@ -129,6 +129,7 @@ def _rule(table: QTextTable) -> None:
     shape.setBorderBrush(QColor(colours().line))
     shape.setCellPadding(5)
     shape.setCellSpacing(0)
+    shape.setTopMargin(6)
     shape.setBottomMargin(10)
     table.setFormat(shape)
     for column in range(table.columns()):

@@ -64,7 +64,10 @@ class HelpViewer(QMainWindow):
 
     @cached_property
     def manual(self) -> dict[str, Page]:
-        """By file name, less the suffix. The commands' pages come from their specs instead."""
+        """The manual's pages by file name, less the suffix.
+
+        The commands' pages come from their specs instead.
+        """
         files = sorted((file for file in manual_files() if file.suffix == ".md"), key=_reading_order)
         return {file.stem: _manual_page(file) for file in files if not file.stem.startswith("commands")}
 
@@ -105,7 +108,7 @@ class HelpViewer(QMainWindow):
             self.view.go_to_heading(url.fragment())
 
     def _add_menus(self) -> None:
-        """With no menus of its own, macOS would give this window the main one's."""
+        """Give the window menus of its own, or macOS would give it the main one's."""
         file, edit, go = (submenu(self.menuBar(), title) for title in ("&File", "&Edit", "&Go"))
         action(file, "&Close", self.close, Keys.Close)
         action(self, "Close", self.close, "Esc")

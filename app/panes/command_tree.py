@@ -40,7 +40,7 @@ class CommandTree(QTreeWidget):
         self.setWordWrap(True)
         self.setExpandsOnDoubleClick(False)
         as_side_view(self, name)
-        self.setItemDelegate(_Wrapping(self))
+        self.setItemDelegate(_WrappingDelegate(self))
         self.itemClicked.connect(self.open_item)
 
     def add_branch(self, parent: QTreeWidgetItem, title: str) -> QTreeWidgetItem:
@@ -79,7 +79,7 @@ class CommandTree(QTreeWidget):
         self.scheduleDelayedItemsLayout()
 
 
-class _Wrapping(QStyledItemDelegate):
+class _WrappingDelegate(QStyledItemDelegate):
     def __init__(self, tree: CommandTree) -> None:
         super().__init__(tree)
         self._tree = tree
@@ -107,9 +107,9 @@ class MenuPane(QWidget):
         self._branches: list[tuple[QTreeWidgetItem, Branch]] = []
         for menu in branch().branches:
             self._add(self.tree.invisibleRootItem(), menu)
-        self.search.textChanged.connect(self._narrow)
+        self.search.textChanged.connect(self._filter)
         self.search.returnPressed.connect(self._open_current)
-        self._narrow("")
+        self._filter("")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Down and self.search.hasFocus():
@@ -130,9 +130,9 @@ class MenuPane(QWidget):
             self._add(item, below)
         for spec in menu.commands:
             self.tree.add_command(item, spec)
-        self._branches.append((item, menu))  # After those below it, which _narrow relies on.
+        self._branches.append((item, menu))  # After those below it, which _filter relies on.
 
-    def _narrow(self, text: str) -> None:
+    def _filter(self, text: str) -> None:
         words, commands = _plain(text).split(), self.tree.commands()
         for item in commands:
             item.setHidden(not all(f" {word}" in item.data(0, WORDS) for word in words))
@@ -142,7 +142,7 @@ class MenuPane(QWidget):
         found = [item for item in commands if not item.isHidden()]
         self._nothing.setVisible(not found)
         if words and found:
-            self.tree.setCurrentItem(max(found, key=lambda item: _closeness(item, words)))
+            self.tree.setCurrentItem(max(found, key=lambda item: _match_score(item, words)))
         else:
             self.tree.setCurrentIndex(QModelIndex())
 
@@ -170,7 +170,7 @@ class PostestimationPane(QWidget):
 
     def refresh(self) -> None:
         estimates = self._bench.state.estimates
-        self.caption.setText(_model_in_hand(self._bench.state))
+        self.caption.setText(_model_caption(self._bench.state))
         model = estimates.command if estimates else None
         if model == self._model:
             return
@@ -193,12 +193,12 @@ class PostestimationPane(QWidget):
         return [spec_for(spec.name, state) or spec for spec in menu.commands if is_suggested(spec, state)]
 
 
-def _model_in_hand(state: State) -> str:
+def _model_caption(state: State) -> str:
     if not (estimates := state.estimates):
         return "Fit a model, and what applies to it is listed here."
     sample = estimates.sample
     is_foreign = sample.lineage not in ("", state.data.lineage) and not sample.mask(state.data).any()
-    return f"After: {estimates.title}" + ", which was fitted to other data" * is_foreign
+    return f"After: {estimates.title}" + (", which was fitted to other data" if is_foreign else "")
 
 
 def _below(item: QTreeWidgetItem) -> Iterator[QTreeWidgetItem]:
@@ -211,5 +211,5 @@ def _plain(text: str) -> str:
     return " " + re.sub(r"\W+", " ", text.casefold())
 
 
-def _closeness(item: QTreeWidgetItem, words: list[str]) -> tuple[bool, int]:
+def _match_score(item: QTreeWidgetItem, words: list[str]) -> tuple[bool, int]:
     return item.data(0, NAME) == " ".join(words), sum(f" {word}" in _plain(item.text(0)) for word in words)

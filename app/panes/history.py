@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QListView
 
 from app.catalogue import spec_for
 from app.running.workbench import Workbench
-from app.widgets.basic import action, as_side_view, font, local_action, passing_menu
+from app.widgets.basic import action, as_side_view, font, local_action, temporary_menu
 
 SHOWN_CHARACTERS = 300
 LONGEST_RECALLED = 10_000  # A longer line goes to the editor, where it can be read.
@@ -60,7 +60,7 @@ class HistoryPane(QListView):
     def _show_menu(self, point: QPoint) -> None:
         if not (script := self.selected_script()):
             return
-        menu = passing_menu(self)
+        menu = temporary_menu(self)
         action(menu, "&Run again", lambda: self._bench.submit(script))
         if _fits_the_box(script):
             action(menu, "Put in the command &box", lambda: self.recalled.emit(script))

@@ -28,7 +28,7 @@ class NoticeBar(QWidget):
             self.restore.setEnabled(False)
             return
         work, about_file, about_data = self._work, "", ""
-        if work.project and work.project_is_spoilt:
+        if work.project and work.project_changed_on_disk:
             about_file = questions.changed_or_moved(work.project)
         elif work.project and work.lock.elsewhere:
             about_file = (

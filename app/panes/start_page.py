@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.widgets.basic import ElidedLabel, font, label, tip
-from dialogs.widgets.basic import discard, filled
+from app.widgets.basic import font, label, tip
+from dialogs.widgets.basic import ElidedLabel, discard, filled
 from resources import ICON_PNG
 from resources.examples import EXAMPLES
 

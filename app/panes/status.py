@@ -4,8 +4,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QStatusBar, QWidget
 
 from app.running.workbench import Workbench
-from app.widgets.basic import ElidedLabel, label
-from dialogs.widgets.basic import filled
+from app.widgets.basic import label
+from dialogs.widgets.basic import ElidedLabel, filled
 from engine.errors import counted
 from engine.runtime.state import DEFAULT_FRAME
 

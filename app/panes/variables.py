@@ -4,7 +4,7 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
 from app.running.workbench import Workbench
-from app.widgets.basic import action, as_side_view, passing_menu, text_box, tip
+from app.widgets.basic import action, as_side_view, temporary_menu, text_box, tip
 from app.widgets.icons import KINDS, icon, kind_of
 from dialogs.widgets.basic import filled
 
@@ -28,7 +28,7 @@ class VariablesPane(QWidget):
         self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         filled(QVBoxLayout(self), self.search, self.tree, margins=(8, 0, 8, 0), spacing=4)
         self.setFocusProxy(self.tree)
-        self.search.textChanged.connect(self._narrow)
+        self.search.textChanged.connect(self._filter)
         self.tree.itemActivated.connect(self._insert)
         self.tree.customContextMenuRequested.connect(self._show_menu)
         bench.state_changed.connect(self.refresh)
@@ -50,10 +50,10 @@ class VariablesPane(QWidget):
         longest = max((name for name, _, _ in wanted), key=len, default="")
         self.tree.setColumnWidth(0, min(self.fontMetrics().horizontalAdvance(longest) + 44, 170))
         if self.search.text():
-            self._narrow()
+            self._filter()
         self.tree.verticalScrollBar().setValue(scrolled)
 
-    def _narrow(self) -> None:
+    def _filter(self) -> None:
         wanted = self.search.text().strip().casefold()
         for row, (name, caption, _) in enumerate(self._shown):
             self.tree.setRowHidden(row, self.tree.rootIndex(), wanted not in f"{name} {caption}".casefold())
@@ -66,7 +66,7 @@ class VariablesPane(QWidget):
 
     def _show_menu(self, point: QPoint) -> None:
         if names := self._selected():
-            menu = passing_menu(self)
+            menu = temporary_menu(self)
             action(menu, "Put in the &command box", self._insert)
             action(menu, "&Show in the data", lambda: self.show_requested.emit(names[0]))
             menu.addSeparator()

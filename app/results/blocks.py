@@ -70,7 +70,7 @@ def fixed_text(text: str) -> QWidget:
 def table_widget(table: Table, *, titled: bool) -> QWidget:
     holder = QWidget()
     parts: list[QWidget] = [label(table.title, face=font(bold=True))] if titled and table.title else []
-    more = [f"Scroll the table to see all {len(table.rows):,} rows."] * (len(table.rows) > WHOLE_UP_TO)
+    more = [f"Scroll the table to see all {len(table.rows):,} rows."] if len(table.rows) > WHOLE_UP_TO else []
     footnotes = table.footnotes if len(table.footnotes) <= MOST_FOOTNOTES else ("\n".join(table.footnotes),)
     parts += [TableView(table), *(prose(text, "muted") for text in (*more, *footnotes))]
     filled(QVBoxLayout(holder), *parts, margins=(0, 4, 0, 2), spacing=4)
@@ -131,7 +131,11 @@ class FactsView(QWidget):
 
 
 def _column_break(is_number: list[bool]) -> int:
-    """Near the middle, and where figures give way to words if they do: an interval's ends stay together."""
+    """Where the second column starts.
+
+    It is near the middle, and where figures give way to words if they do, so that an interval's ends stay
+    together.
+    """
     half = -(-len(is_number) // 2)
     near = (place for place in (half, half - 1, half + 1) if 1 < place < len(is_number) - 1)
     return next((place for place in near if is_number[place - 1] != is_number[place]), half)

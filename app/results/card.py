@@ -117,17 +117,15 @@ class Card(QFrame):
         return None
 
     def _add_remedies(self, remedies: Sequence[Remedy]) -> None:
-        """Side by side if they fit a narrow pane, else one below another."""
+        """Add the remedies' buttons: side by side if they fit a narrow pane, else one below another."""
         buttons = [self._remedy_button(remedy) for remedy in remedies]
         fit = sum(len(button.text()) + 4 for button in buttons) <= REMEDY_CHARACTERS
         for row in [buttons] if fit else [[button] for button in buttons]:
             self._layout.addLayout(filled(QHBoxLayout(), *row, None))
 
     def _remedy_button(self, remedy: Remedy) -> QPushButton:
-        button = QPushButton(
-            menu_text(shorten(remedy.caption.rstrip("…"), REMEDY_CHARACTERS, placeholder="…"))
-            + "…" * remedy.in_dialog
-        )
+        caption = menu_text(shorten(remedy.caption.rstrip("…"), REMEDY_CHARACTERS, placeholder="…"))
+        button = QPushButton(f"{caption}…" if remedy.in_dialog else caption)
         button.setToolTip(f"<pre>{escape(remedy.commands)}</pre>")
         signal = self.dialog_requested if remedy.in_dialog else self.run_requested
         button.clicked.connect(lambda: signal.emit(remedy.commands))

@@ -22,7 +22,7 @@ class Item:
     height: int  # A guess, until the item has been in view.
 
 
-class _Order(QLayout):
+class _TabOrderLayout(QLayout):
     """Lays out nothing. It lists widgets for the Tab key, which follows layouts."""
 
     def __init__(self, widgets: list[QWidget]) -> None:
@@ -76,7 +76,7 @@ class LazyColumn(QAbstractScrollArea):
             self._anchor = min(self._in_view.items())
 
     def bring_into_view(self, item: Item, control: QWidget) -> None:
-        """`control` is inside the item's widget."""
+        """Scroll to a control inside the item's widget."""
         top, room = control.mapTo(self.widgets[item], QPoint()).y(), self.viewport().height()
         if not 0 <= self.widgets[item].y() + top <= max(room - control.height(), TOP):
             self._anchor = (self.items.index(item), max((room - control.height()) // 2, TOP) - top)
@@ -87,7 +87,7 @@ class LazyColumn(QAbstractScrollArea):
         near = range(max(min(self._in_view, default=0) - 1, 0), max(self._in_view, default=0) + 2)
         for item in self.items[near.start : near.stop]:
             self.widget_of(item)
-        return _Order([self.widgets[item] for item in self.items if item in self.widgets])
+        return _TabOrderLayout([self.widgets[item] for item in self.items if item in self.widgets])
 
     def widget_of(self, item: Item) -> QWidget:
         widget = self.widgets.pop(item, None)
@@ -136,7 +136,7 @@ class LazyColumn(QAbstractScrollArea):
             self._arranging = False
 
     def _tops_in_view(self) -> dict[int, int]:
-        """Outward from the anchor, leaving no gap at the end of the column, nor at its start."""
+        """Where each item in view starts, outward from the anchor, with no gap at either end."""
         room, (first, top) = self.viewport().height(), self._anchor
         stop, bottom = first + 1, top + self._measure(first)
 
@@ -172,7 +172,7 @@ class LazyColumn(QAbstractScrollArea):
         return item.height
 
     def _move_widgets(self) -> None:
-        """Those out of view are not hidden, for one of them may have the focus."""
+        """Put the widgets in place. Those out of view are not hidden, for one of them may have the focus."""
         tops = {self.items[place]: top for place, top in self._in_view.items()}
         focus = self.window().focusWidget()
         spare = [item for item in self.widgets if item not in tops and item not in self.lasting]

@@ -12,7 +12,7 @@ from app.results.long_text import LongText
 from app.results.parts import Part, parts_of
 from app.results.table_view import TableView
 from app.running.workbench import Workbench
-from app.widgets.basic import action, passing_menu
+from app.widgets.basic import action, temporary_menu
 from engine.output.result import Entry, Note, is_warning
 
 TOO_FAST_TO_READ = 3  # Results in one tick. They are listed once the flood slackens or ends.
@@ -133,7 +133,7 @@ class ResultsPane(LazyColumn):
 
     def _show_menu(self, entry: Entry, position: QPoint) -> None:
         self.choose(entry)
-        menu, spec = passing_menu(self), spec_for(entry.command, self._bench.state)
+        menu, spec = temporary_menu(self), spec_for(entry.command, self._bench.state)
         focus = QApplication.focusWidget()
         if isinstance(focus, TableView) and (card := _card_of(focus)) and card.entry is entry:
             action(menu, "Copy &table", self.copy)

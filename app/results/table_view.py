@@ -50,9 +50,9 @@ class TableView(QTableView):
         self.row_height = QFontMetrics(self.plain).height() + 8
         self.numeric: dict[int, bool] = {}
         self.fractions: dict[int, int] = {}  # For each column, the width to the right of the decimal point.
-        self.across = {place for place in self.cells.sample_rows() if _heads_others(table, place)}
-        self.setHorizontalHeader(_Headings(self))
-        self.setItemDelegate(_Cells(self))
+        self.across = {place for place in self.cells.sample_rows() if _is_section_heading(table, place)}
+        self.setHorizontalHeader(_HeadingsView(self))
+        self.setItemDelegate(_CellDelegate(self))
         self.setModel(self.cells)
         self.setAccessibleName(table.title or "Table")
         self.setShowGrid(False)
@@ -168,8 +168,8 @@ class TableView(QTableView):
         return min(max(whole + fraction, words) + spare, WIDEST) + 2 * PAD + 2
 
 
-def _heads_others(table: Table, place: int) -> bool:
-    """Such a row runs across the table, so that its text does not push the figures out of view."""
+def _is_section_heading(table: Table, place: int) -> bool:
+    """Whether the row heads others. It then spans the table, so as not to push the figures out of view."""
     row, below = table.rows[place], table.rows[place + 1 : place + 2]
     is_alone = bool(row.cells) and isinstance(row.cells[0], str) and all(c is None for c in row.cells[1:])
     is_heading = row.style != "body" or any(other.indent > row.indent for other in below)
@@ -181,7 +181,7 @@ def _spans(table: Table) -> list[tuple[str, list[int]]]:
     return [(span, list(columns)) for span, columns in runs if span]
 
 
-class _Headings(QHeaderView):
+class _HeadingsView(QHeaderView):
     def __init__(self, view: TableView) -> None:
         super().__init__(Qt.Orientation.Horizontal, view)
         self._view = view
@@ -215,7 +215,7 @@ class _Headings(QHeaderView):
         return QRect(self.sectionViewportPosition(columns[0]) + PAD, top, width, self._view.row_height)
 
 
-class _Cells(QStyledItemDelegate):
+class _CellDelegate(QStyledItemDelegate):
     def __init__(self, view: TableView) -> None:
         super().__init__(view)
         self._view = view

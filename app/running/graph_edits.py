@@ -30,7 +30,7 @@ def replace_figure(session: Session, figure: Figure, edited: Figure) -> bool:
 
 
 def place_in_history(entry: Entry, history: Sequence[str]) -> int | None:
-    """None for a command inside a do-file or a loop."""
+    """The place of the entry's line in History. None for a command inside a do-file or a loop."""
     places = [place for place, line in enumerate(history) if line == entry.command]
     if len(places) > 1:  # An entry shares the very string with its line.
         places = [place for place in places if history[place] is entry.command]
@@ -38,7 +38,7 @@ def place_in_history(entry: Entry, history: Sequence[str]) -> int | None:
 
 
 def edited_line(entry: Entry, before: Figure, after: Figure) -> str:
-    """Nothing if the command has no such options, or if they would change its other graphs too."""
+    """The command that draws the edited graph. Empty if it has no such options, or draws other graphs too."""
     if sum(isinstance(block, Figure) for block in entry.blocks) > 1:
         return ""
     try:
@@ -46,16 +46,16 @@ def edited_line(entry: Entry, before: Figure, after: Figure) -> str:
         if not any(option.name == "fontsize" for option in command.spec.options):
             return ""
         texts = split_command(command.spec, text)
-        _note_words(texts, before, after)
+        _set_text_options(texts, before, after)
         nested = {field.name: field for field in command.spec.options if isinstance(field, Nested)}
-        _note_axes(texts, nested, before, after)
-        _note_legend(texts, nested, before, after)
+        _set_axis_options(texts, nested, before, after)
+        _set_legend_option(texts, nested, before, after)
         return compose_command(command.spec, texts)
     except UserError:
         return ""
 
 
-def _note_words(texts: Texts, before: Figure, after: Figure) -> None:
+def _set_text_options(texts: Texts, before: Figure, after: Figure) -> None:
     for name in ("title", "subtitle", "note"):
         if getattr(before, name) != getattr(after, name):
             texts[name] = _title(getattr(after, name))
@@ -65,7 +65,7 @@ def _note_words(texts: Texts, before: Figure, after: Figure) -> None:
         texts["name"] = after.name
 
 
-def _note_axes(texts: Texts, nested: Mapping[str, Nested], before: Figure, after: Figure) -> None:
+def _set_axis_options(texts: Texts, nested: Mapping[str, Nested], before: Figure, after: Figure) -> None:
     for name in "xy":
         old, new = getattr(before.panels[0], name), getattr(after.panels[0], name)
         if old.label != new.label:
@@ -76,14 +76,14 @@ def _note_axes(texts: Texts, nested: Mapping[str, Nested], before: Figure, after
 
 
 def _fitted_range(figure: Figure, axis: str) -> tuple[float, float]:
-    """Without range() the command would go back to its own, which need not fit the data."""
+    """The range that holds the data. Without range() the command would go back to its own, which may not."""
     from plots.scale import whole_scales
 
     ends = [end for panel in figure.panels for end in whole_scales(panel)["xy".index(axis)].limits]
     return min(ends), max(ends)
 
 
-def _note_legend(texts: Texts, nested: Mapping[str, Nested], before: Figure, after: Figure) -> None:
+def _set_legend_option(texts: Texts, nested: Mapping[str, Nested], before: Figure, after: Figure) -> None:
     if (place := after.legend) != before.legend:
         position = str((_CLOCK | _CORNERS).get(place, ""))
         ring = "0" if place in _CORNERS else ""

@@ -52,7 +52,7 @@ class Runner(QObject):
         self._pool.setExpiryTimeout(-1)
         self._pool.setStackSize(STACK_BYTES)
         self._queue: deque[Job | Turn] = deque()
-        self._cut_in: int | None = None  # During a turn: how many jobs it has submitted.
+        self._submitted_in_turn: int | None = None  # During a turn: how many jobs it has submitted.
         self._was_busy = False
         self._task: _Task | None = None
         self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
@@ -74,17 +74,17 @@ class Runner(QObject):
         return all(job.lasting for job in (self.running, *self._queue) if isinstance(job, Job))
 
     def submit(self, job: Job | Turn) -> None:
-        """A turn is taken at once if nothing comes before it."""
-        is_first = not self.busy if self._cut_in is None else not self._cut_in
+        """Queue a job. A turn is taken at once if nothing comes before it."""
+        is_first = not self.busy if self._submitted_in_turn is None else not self._submitted_in_turn
         if isinstance(job, Turn) and is_first:
             job.call()
             return
-        if self._cut_in is None:
+        if self._submitted_in_turn is None:
             self._queue.append(job)
         else:
-            self._queue.insert(self._cut_in, job)
-            self._cut_in += 1
-        self._go_on()
+            self._queue.insert(self._submitted_in_turn, job)
+            self._submitted_in_turn += 1
+        self._start_next()
 
     def drop_waiting(self, reason: BaseException) -> None:
         dropped = [job for job in self._queue if not job.lasting]
@@ -92,7 +92,7 @@ class Runner(QObject):
         for job in dropped:
             if isinstance(job, Job):
                 job.done(reason)
-        self._go_on()
+        self._start_next()
 
     def shut_down(self) -> None:
         """Wait for the job in hand, and tell nobody of its end."""
@@ -103,11 +103,11 @@ class Runner(QObject):
     def _join(self) -> None:
         self._pool.waitForDone()
 
-    def _go_on(self) -> None:
+    def _start_next(self) -> None:
         if self._was_busy != self.busy:
             self._was_busy = self.busy
             self.busy_changed.emit(self.busy)
-        if self._task or self._cut_in is not None or not self._queue:
+        if self._task or self._submitted_in_turn is not None or not self._queue:
             return
         if isinstance(job := self._queue[0], Turn):
             QTimer.singleShot(0, self, self._take_turn)  # From the event loop, since it may ask a question.
@@ -117,17 +117,17 @@ class Runner(QObject):
             self._pool.start(self._task)
 
     def _take_turn(self) -> None:
-        if self._task or self._cut_in is not None or not self._queue:
+        if self._task or self._submitted_in_turn is not None or not self._queue:
             return
         if isinstance(turn := self._queue[0], Turn):
             self._queue.popleft()
-            self._cut_in = 0
+            self._submitted_in_turn = 0
             try:
-                self._go_on()
+                self._start_next()
                 turn.call()
             finally:
-                self._cut_in = None
-                self._go_on()
+                self._submitted_in_turn = None
+                self._start_next()
 
     def _finish(self) -> None:
         if (task := self._task) is None:
@@ -137,4 +137,4 @@ class Runner(QObject):
             task.job.done(task.error)
         finally:
             self._task = None
-            self._go_on()
+            self._start_next()

@@ -12,7 +12,7 @@ DO_FILES = {".do": "Do-file"}
 
 
 def quoted(path: Path) -> str:
-    """With forward slashes, which every system reads."""
+    """A path for a command line, with forward slashes, which every system reads."""
     return quote(path.absolute().as_posix())
 
 

@@ -30,7 +30,7 @@ def report(raised: BaseException, label: str, results: list[Entry], first: int, 
     return error
 
 
-def as_far_as_it_went(line: str, error: UserError) -> str:
+def history_line_of_failure(line: str, error: UserError) -> str:
     if error.code == Code.CANCELLED:
         return f"* Cancelled part of the way through: {line.splitlines()[0]}"
     return f"capture noisily {line}"

@@ -40,7 +40,7 @@ class UndoStack:
     def record(self, label: str, before: Snapshot, now: State) -> None:
         self.past.append((label, before))
         self.future.clear()
-        del self.past[: -self._affordable_steps(now)]
+        del self.past[: -self._steps_within_limits(now)]
 
     def undo(self, session: Session) -> None:
         _move(self.past, self.future, session)
@@ -48,8 +48,11 @@ class UndoStack:
     def redo(self, session: Session) -> None:
         _move(self.future, self.past, session)
 
-    def _affordable_steps(self, now: State) -> int:
-        """Always at least one. Redo needs no allowance: it holds what was in memory, until the next step."""
+    def _steps_within_limits(self, now: State) -> int:
+        """How many steps to keep, at least one.
+
+        Redo needs no allowance: it holds what was in memory, until the next step.
+        """
         later = self.past[-1][1]
         total = bytes_held(later.state, later.results, now)
         for steps, (_, snapshot) in enumerate(reversed(self.past[-MOST_STEPS:-1]), 1):

@@ -43,7 +43,7 @@ def _contents(state: State) -> list[object]:
 
 
 def _size(thing: object, seen: set[int], depth: int = 0) -> float:
-    """Each object counts once."""
+    """The bytes of an object and all that it holds. Each object counts once."""
     thing = _owner(thing) if isinstance(thing, np.ndarray) else thing
     if id(thing) in seen or depth > DEEPEST or isinstance(thing, type | FunctionType | ModuleType):
         return 0
@@ -62,7 +62,10 @@ def _size(thing: object, seen: set[int], depth: int = 0) -> float:
 
 
 def _text_size(texts: np.ndarray) -> float:
-    """An edited or sorted column shares its strings with the old one, so each row bears only its share."""
+    """The bytes of an array's strings.
+
+    An edited or sorted column shares its strings with the old one, so each row bears only its share.
+    """
     flat = texts.flat
     places = np.random.default_rng(0).integers(texts.size, size=SAMPLE) if texts.size > SAMPLE else None
     sample = range(texts.size) if places is None else places.tolist()
@@ -75,7 +78,7 @@ def _arrays(data: Dataset) -> Iterable[np.ndarray]:
 
 
 def _owner(array: np.ndarray) -> np.ndarray:
-    """A view keeps the whole of its array alive."""
+    """The array that owns the memory, since a view keeps the whole of it alive."""
     while isinstance(array.base, np.ndarray):
         array = array.base
     return array

@@ -9,10 +9,9 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from app.catalogue import changes_no_work, name_of
 from app.running.activity import Activity, CompileWatcher
 from app.running.graph_edits import replace_figure
-from app.running.painting import paint
 from app.running.runner import Job, Runner, Turn
 from app.running.scripts import commented_commands
-from app.running.step_errors import as_far_as_it_went, check_same_rows, report
+from app.running.step_errors import check_same_rows, history_line_of_failure, report
 from app.running.undo import Snapshot, UndoStack
 from engine.data.dataset import Dataset
 from engine.errors import Code, UserError
@@ -30,7 +29,7 @@ GRAPH_EDIT = "Edit the graph"
 
 
 class Workbench(QObject):
-    """It is also the dialogs' DialogHost."""
+    """The session with its queue and its undo. It is also the dialogs' DialogHost."""
 
     state_changed = Signal()
     results_changed = Signal()
@@ -46,7 +45,7 @@ class Workbench(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.activity = Activity()
-        self.session = Session(self.activity, paint)
+        self.session = Session(self.activity)
         self.session.files.guards_other_versions = True
         self.runner = Runner(self)
         self.steps = UndoStack()
@@ -57,7 +56,7 @@ class Workbench(QObject):
         self.check_lone_command: Callable[[str], None] = lambda line: None  # It may raise a UserError.
         self._clock = QTimer(self, interval=REFRESH_MS)
         self._clock.timeout.connect(self._tick)
-        self.runner.busy_changed.connect(self._keep_time)
+        self.runner.busy_changed.connect(self._run_clock_if_busy)
 
     @property
     def state(self) -> State:
@@ -106,7 +105,7 @@ class Workbench(QObject):
 
         self.perform(label, work, done, lasting=lasting)
 
-    def walk_through(self, label: str, script: str, done: Done | None = None) -> None:
+    def run_with_comments(self, label: str, script: str, done: Done | None = None) -> None:
         """Run a script with its comments shown among the results."""
 
         def work() -> None:
@@ -172,7 +171,7 @@ class Workbench(QObject):
         self.runner.submit(Job(step, ended, lasting))
 
     def run_script(self, script: str, reached: Callable[[int], object] = lambda number: None) -> None:
-        """For the `work` of a step. As under do, a script that stops short restores what it preserved."""
+        """Run a script in a step's `work`. As under do, one that stops short restores what it preserved."""
         preserved = self.session.state.preserved
         try:
             for number, line in list(commands_in(script)):
@@ -187,7 +186,7 @@ class Workbench(QObject):
             raise
 
     def run_line(self, line: str) -> bool:
-        """For the `work` of a step. Returns whether the script may go on."""
+        """Run a line in a step's `work`. Returns whether the script may go on."""
         if self._cancelled:
             self.session.cancelling.set()
         before = self.session.committed
@@ -195,7 +194,7 @@ class Workbench(QObject):
             self.session.run_line(line)
         except UserError as error:
             if self.session.committed is not before:  # A do-file or a loop, whose earlier commands stand.
-                self.session.history.append(as_far_as_it_went(line, error))
+                self.session.history.append(history_line_of_failure(line, error))
             raise
         return not self.session.jump
 
@@ -247,7 +246,7 @@ class Workbench(QObject):
         self.publish()
 
     def edit_figure(self, figure: Figure, edited: Figure) -> bool:
-        """Returns whether History could follow."""
+        """Put the edited graph in the other's place. Returns whether History could follow."""
         before = Snapshot.of(self.session)
         is_in_history = replace_figure(self.session, figure, edited)
         # Each key gives an edit, and a run of them is one step.
@@ -283,7 +282,7 @@ class Workbench(QObject):
         self.runner.drop_waiting(UserError("Cancelled before it started.", Code.CANCELLED))
 
     def _mark_unsaved_frames(self) -> None:
-        """Data that Undo brings back may have been saved over since. Then use must not drop them unasked."""
+        """Mark data that Undo brings back but were saved over since, or use would drop them unasked."""
         state = self.session.state
         unsaved = {name for name, data in state.frames.items() if self.is_unsaved(data)}
         if not unsaved <= state.changed_frames:
@@ -310,7 +309,7 @@ class Workbench(QObject):
         self.step_ended.emit(added[-1:] if is_project else added)
         return error
 
-    def _keep_time(self, busy: bool) -> None:
+    def _run_clock_if_busy(self, busy: bool) -> None:
         if busy:
             self._clock.start()
         else:

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 RETRY_MS = 100
 
 
-class Arrivals(QObject):
-    """Opens them in turn, each once the window is ready, no question is up and no command is running."""
+class FileEvents(QObject):
+    """Opens the files in turn, each once the window is ready, no question is up and no command is running."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)

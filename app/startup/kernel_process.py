@@ -10,7 +10,7 @@ from app.startup import PREPARE
 from app.startup.kernels import cache_has_room, kernels_are_prepared
 
 
-class Preparation(QObject):
+class KernelProcess(QObject):
     running_changed = Signal(bool)
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -33,7 +33,10 @@ class Preparation(QObject):
         self._process.start(sys.executable, arguments)
 
     def stop(self) -> None:
-        """What is compiled so far stays in the cache, and the next start goes on from there."""
+        """End the process.
+
+        What is compiled so far stays in the cache, and the next start goes on from there.
+        """
         self._process.kill()
         self._process.waitForFinished(3000)
 

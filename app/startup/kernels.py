@@ -21,12 +21,12 @@ from resources.examples import EXAMPLES
 
 
 def prepare_kernels() -> int:
-    """The likeliest first clicks come first."""
+    """Compile every kernel, starting with those that a new user is likeliest to need."""
     first, *others = (read_script(example.script) for example in EXAMPLES.values())
-    _rehearse(first)
+    _run_to_compile(first)
     delimited.compile_kernels()
     for script in (*others, *("\n".join(command.spec.examples) for command in all_commands())):
-        _rehearse(script)
+        _run_to_compile(script)
         if KernelCache.has_failed_to_save:  # With no marker, the next start tries again.
             return 1
     with suppress(OSError):
@@ -36,8 +36,8 @@ def prepare_kernels() -> int:
     return 0
 
 
-def _rehearse(script: str) -> None:
-    """What fails here is compiled, or reported, when the user asks for it."""
+def _run_to_compile(script: str) -> None:
+    """Run a script for its kernels. What fails here is compiled, or reported, when the user asks for it."""
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder, chdir(folder), suppress(Exception):
         Session(painter=_paint_nothing).run(script)
 
@@ -51,7 +51,7 @@ def kernels_are_prepared() -> bool:
 
 
 def cache_has_room() -> bool:
-    """If not, what a child process compiled would be thrown away."""
+    """Whether the cache can be written to. If not, what a child process compiled would be thrown away."""
     try:
         _folder().mkdir(parents=True, exist_ok=True)
         with TemporaryFile(dir=_folder()) as trial:
@@ -66,7 +66,10 @@ def _folder() -> Path:
 
 
 def _marker() -> Path:
-    """Its name changes with whatever makes numba compile again."""
+    """The file that says that the kernels are prepared.
+
+    Its name changes with whatever makes numba compile again.
+    """
     sources = Path(engine.base.compiled.__file__).parents[1]
     files = [Path(sys.executable)] if getattr(sys, "frozen", False) else sources.rglob("*.py")
     newest = max((file.stat().st_mtime for file in files), default=0)

@@ -12,7 +12,7 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
-from app.startup.file_events import Arrivals
+from app.startup.file_events import FileEvents
 from engine import VERSION
 from resources import ICON_PNG
 
@@ -23,7 +23,7 @@ class Application(QApplication):
     def __init__(self) -> None:
         # macOS also sends the arguments as documents to open, Python's own too. Qt drops those that it knows.
         super().__init__(["Intervale", *(sys.orig_argv[1:] if sys.platform == "darwin" else ())])
-        self.arrivals = Arrivals(self)
+        self.file_events = FileEvents(self)
         self.setApplicationName("Intervale")
         self.setApplicationVersion(VERSION)
         self.setDesktopFileName("intervale")
@@ -31,7 +31,7 @@ class Application(QApplication):
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QFileOpenEvent) and event.file():
-            self.arrivals.add(Path(event.file()))
+            self.file_events.add(Path(event.file()))
             return True
         return super().event(event)
 
@@ -47,10 +47,10 @@ def open_window(file: Path | None) -> int:
     application = Application()
 
     from app.settings import Settings
-    from app.startup.kernel_process import Preparation
+    from app.startup.kernel_process import KernelProcess
     from app.widgets.theme import Theme
     from app.window.main_window import MainWindow
-    from app.window.unexpected import Catcher
+    from app.window.unexpected import ExceptionHook
 
     theme = Theme(application, Settings().get("theme", "system"))
     window = MainWindow()
@@ -58,20 +58,20 @@ def open_window(file: Path | None) -> int:
 
     def begin() -> None:
         window.begin(file)
-        application.arrivals.deliver_to(window)
+        application.file_events.deliver_to(window)
 
-    sys.excepthook = Catcher(window.unexpected).hook
-    preparation = Preparation(window)
-    preparation.running_changed.connect(window.status.set_preparing)
+    sys.excepthook = ExceptionHook(window.unexpected).hook
+    compiling = KernelProcess(window)
+    compiling.running_changed.connect(window.status.set_preparing)
     collector = QTimer(window, interval=COLLECT_MS)
     collector.timeout.connect(_collect_garbage)
     collector.start()
     gc.freeze()
     window.show()
-    QTimer.singleShot(0, preparation.start_if_needed)
+    QTimer.singleShot(0, compiling.start_if_needed)
     QTimer.singleShot(0, begin)
     status = application.exec()
-    preparation.stop()
+    compiling.stop()
     return status
 
 

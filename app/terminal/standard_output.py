@@ -6,7 +6,10 @@ from contextlib import suppress
 
 
 class OutputFailed(Exception):
-    """It is no OSError, so that it is not taken for the failure of a file that a command was writing."""
+    """Standard output failed.
+
+    It is no OSError, so that it is not taken for the failure of a file that a command was writing.
+    """
 
     def __init__(self, error: OSError) -> None:
         super().__init__(error)
@@ -22,7 +25,7 @@ def say(text: str = "", end: str = "\n") -> None:
         raise OutputFailed(error) from error
 
 
-def give_up(failure: OutputFailed) -> None:
+def report_output_failure(failure: OutputFailed) -> None:
     from engine.base.disk.failures import cause
 
     with suppress(OSError):  # Python would complain again when it flushes at exit.

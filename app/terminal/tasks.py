@@ -6,7 +6,6 @@ import traceback
 from pathlib import Path
 
 from app.help.selftest_report import conclusion, fit_text, grouped_by_fit, heading, report
-from app.running.painting import paint
 from app.running.scripts import write_text
 from app.terminal.standard_output import OutputFailed, say
 from engine.errors import UserError
@@ -36,7 +35,7 @@ def run_file(name: str) -> int:
 
 def _run(script: str, name: str) -> int:
     try:
-        run_script(Session(_Printer(sys.stdout), paint), script, name)
+        run_script(Session(_Printer(sys.stdout)), script, name)
     except UserError as error:
         return _fail(f"Error: {error}\nr({error.code:d});")
     except OutputFailed:

@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
-from PySide6.QtGui import QAction, QFont, QFontDatabase, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QFont, QFontDatabase, QKeySequence
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QApplication,
@@ -13,7 +13,6 @@ from PySide6.QtWidgets import (
     QMenu,
     QMenuBar,
     QMessageBox,
-    QSizePolicy,
     QStyledItemDelegate,
     QStyleOptionViewItem,
     QToolButton,
@@ -59,25 +58,8 @@ def label(text: str = "", role: str = "", face: QFont | None = None, *, wrap: bo
     return made
 
 
-class ElidedLabel(QLabel):
-    """One line that gives way, with an ellipsis, when room is short."""
-
-    def __init__(self, text: str = "", role: str = "") -> None:
-        super().__init__()
-        self.setTextFormat(Qt.TextFormat.PlainText)
-        self.setText(text)
-        self.setProperty("role", role)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        area = self.contentsRect()
-        with QPainter(self) as painter:
-            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, area.width())
-            painter.drawText(area, self.alignment(), text)
-
-
 class WholeTextDelegate(QStyledItemDelegate):
-    """Qt's own editor would cut a cell at 32,767 characters."""
+    """A cell editor for long text. Qt's own would cut a cell at 32,767 characters."""
 
     def createEditor(
         self, parent: QWidget, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
@@ -89,7 +71,7 @@ class WholeTextDelegate(QStyledItemDelegate):
 
 
 def tip(text: str) -> str:
-    """Tool tips guess whether they are markup, so this makes them markup that says just `text`."""
+    """A tool tip that says just `text`. It is made markup, since Qt would otherwise guess whether it is."""
     return f'<p style="white-space:pre-wrap">{html.escape(text[:1000])}</p>' if text else ""
 
 
@@ -121,7 +103,7 @@ def icon_button(icon_name: str, name: str, clicked: Callable[[], object]) -> QTo
 def action(
     owner: QWidget, text: str, slot: Callable[[], object], keys: Keys = "", icon_name: str = ""
 ) -> QAction:
-    """Adds it to `owner`, which may be a menu or a tool bar."""
+    """A new action, added to `owner`, which may be a menu or a tool bar."""
     made = QAction(text, owner)
     made.setMenuRole(QAction.MenuRole.NoRole)
     made.triggered.connect(lambda: slot())
@@ -137,7 +119,7 @@ def action(
 
 
 def local_action(owner: QWidget, text: str, slot: Callable[[], object], keys: Keys = "") -> QAction:
-    """Its keys work only while the focus is in `owner`."""
+    """An action whose keys work only while the focus is in `owner`."""
     made = action(owner, text, slot, keys)
     made.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
     return made
@@ -150,7 +132,7 @@ def submenu(owner: QMenu | QMenuBar, title: str) -> QMenu:
     return menu
 
 
-def passing_menu(parent: QWidget) -> QMenu:
+def temporary_menu(parent: QWidget) -> QMenu:
     menu = QMenu(parent)
     menu.aboutToHide.connect(menu.deleteLater)
     return menu

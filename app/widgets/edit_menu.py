@@ -14,13 +14,16 @@ CLIPBOARD = {"Cu&t": Keys.Cut, "&Copy": Keys.Copy, "&Paste": Keys.Paste, "Select
 
 
 def front_window() -> QWidget | None:
-    """Some systems count a menu as the active window, even after it has closed."""
+    """The window in front. Some systems count a menu as the active window, even after it has closed."""
     front = QApplication.activeModalWidget() or QApplication.activeWindow()
     return None if isinstance(front, QMenu) else front
 
 
 class EditMenu(QObject):
-    """macOS leaves a window's menus over any window that has none, so the focus may be in any of those."""
+    """A window's Edit entries.
+
+    macOS leaves a window's menus over any window that has none, so the focus may be in any of those.
+    """
 
     def __init__(self, menu: QMenu, window: QMainWindow) -> None:
         super().__init__(menu)

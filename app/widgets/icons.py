@@ -54,7 +54,7 @@ def icon(name: str) -> QIcon:
 
 
 def kind_of(column: Column) -> str:
-    """A key of KINDS, and the name of its icon."""
+    """The variable's kind: a key of KINDS, and the name of its icon."""
     if column.is_text:
         return "text"
     return "date" if column.is_date else "labelled" if column.value_label else "number"

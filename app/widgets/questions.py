@@ -14,7 +14,7 @@ Role = QMessageBox.ButtonRole
 
 def file_to_open(parent: QWidget, settings: Settings, title: str, kinds: Mapping[str, str]) -> Path | None:
     everything = f"Files that can be opened ({' '.join(f'*{suffix}' for suffix in kinds)})"
-    filters = [*[everything] * (len(kinds) > 1), *_filters(kinds), "All files (*)"]
+    filters = [*([everything] if len(kinds) > 1 else []), *_filters(kinds), "All files (*)"]
     name, _ = QFileDialog.getOpenFileName(parent, title, str(settings.folder), ";;".join(filters))
     if not name:
         return None
@@ -30,7 +30,7 @@ def file_to_write(
     kinds: Mapping[str, str],
     folder: Path | None = None,
 ) -> Path | None:
-    """The user has agreed to replace the file if it exists. Its suffix is one of `kinds`."""
+    """Ask for a file with a suffix of `kinds`. The user has agreed to replace it if it exists."""
     filters = _filters(kinds)
     start = (folder or settings.folder) / f"{stem}{next(iter(kinds))}"
     name, chosen = QFileDialog.getSaveFileName(parent, title, str(start), ";;".join(filters))
@@ -62,13 +62,13 @@ def changed_or_moved(path: Path) -> str:
 
 
 def copy_or_replace(parent: QWidget, trouble: str) -> str:
-    """Returns "accept" for a copy, "discard" to replace the file, or nothing for Cancel."""
+    """Ask about a file that others changed: "accept" for a copy, "discard" to replace it, "" for Cancel."""
     more = "Save yours as a copy to keep both. If you replace the file, the other work may be lost."
     return choice(parent, trouble, more, "Save a copy…", "Replace it")
 
 
 def choice(parent: QWidget, text: str, more: str, accept: str, discard: str = "") -> str:
-    """Returns "accept", "discard", or nothing for Cancel."""
+    """Ask a question. Returns "accept", "discard", or "" for Cancel."""
     box = message_box(parent, text, more)
     answers = {box.addButton(accept, Role.AcceptRole): "accept"}
     box.setDefaultButton(next(iter(answers)))

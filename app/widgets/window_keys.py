@@ -29,6 +29,6 @@ class WindowKeys(QObject):
     def _follow(self) -> None:
         if isValid(self._window):  # The focus also moves as the window is destroyed.
             front = front_window()
-            is_borrowed = front is not None and not isinstance(front, QMainWindow)
+            lacks_menu_bar = front is not None and not isinstance(front, QMainWindow)
             for entry, keys in self._keys.items():
-                entry.setShortcuts([] if is_borrowed else keys)
+                entry.setShortcuts([] if lacks_menu_bar else keys)

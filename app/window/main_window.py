@@ -13,7 +13,7 @@ from app.help.selftest import SelftestDialog
 from app.window.menu_bar import Menus
 from app.window.pane_window import PaneWindow
 from app.window.presenter import Presenter
-from dialogs.widgets.tabbing import tab_onward
+from dialogs.widgets.tabbing import tab_in_layout_order
 from engine.language.spec import Command
 
 
@@ -48,7 +48,7 @@ class MainWindow(PaneWindow):
             super().keyPressEvent(event)
 
     def focusNextPrevChild(self, next: bool) -> bool:
-        return tab_onward(self, next)
+        return tab_in_layout_order(self, next)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()

@@ -78,7 +78,7 @@ class PaneWindow(QMainWindow):
         return SelftestDialog(self.settings, self)
 
     def open_dialog(self, line: str) -> None:
-        """Given a command's name, or a whole line to fill its dialog from."""
+        """Open a command's dialog, given its name or a whole line to fill it from."""
         if line == "use":
             self.documents.open()
         else:
@@ -110,7 +110,7 @@ class PaneWindow(QMainWindow):
         self.data.search.selectAll()
 
     def show_context_help(self) -> None:
-        """On the command that is being typed, or is picked in a tree or in Results; else on the window."""
+        """Show help on the command that is typed, or picked in a tree or in Results; else on the window."""
         focus, line = QApplication.focusWidget(), ""
         if focus is self.command:
             line = self.command.text()

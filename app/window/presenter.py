@@ -18,25 +18,25 @@ class Presenter(QObject):
         window.bench.step_ended.connect(self._show_outcome)
         window.bench.ticked.connect(self._show_live_log)
         window.bench.ticked.connect(window.bench.activity.note_shown)
-        window.bench.runner.busy_changed.connect(self._start_afresh)
+        window.bench.runner.busy_changed.connect(self._reset_log_shown)
         window.results.block_opened.connect(self._open_block)
         window.graphs.row_clicked.connect(self._show_row)
         window.variables.show_requested.connect(self._show_variable)
         window.data.editing.reported.connect(self._show_refusal)
         self._log_was_shown = False
 
-    def _start_afresh(self) -> None:
+    def _reset_log_shown(self) -> None:
         self._log_was_shown = False
         self._window.bench.activity.note_shown()
 
     def _show_live_log(self) -> None:
-        """Only once, so that the user can go back to the data while a long fit runs."""
+        """Turn to the log only once, so that the user can go back to the data while a long fit runs."""
         if not self._log_was_shown and self._window.bench.activity.log_tail():
             self._log_was_shown = True
             self._tabs.setCurrentIndex(RESULTS)
 
     def _show_outcome(self, entries: list[Entry]) -> None:
-        """A command that only changed the data leaves the view alone, and reports in the status bar."""
+        """Turn to what a step made. One that only changed the data reports in the status bar."""
         blocks = [block for entry in entries for block in entry.blocks]
         notes = [block for block in blocks if isinstance(block, Note)]
         kinds = {type(block) for block in blocks}

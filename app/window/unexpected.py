@@ -41,7 +41,7 @@ class UnexpectedDialog(QDialog):
         self.resize(580, 360)
 
     def report(self, details: str) -> None:
-        """A fault that repeats, as one in painting would, keeps the first report."""
+        """Show the details. A fault that repeats, as one in painting would, keeps the first report."""
         if self.isHidden():
             self.details.setPlainText(f"{environment()}\n{details}")
             self.show()
@@ -50,7 +50,7 @@ class UnexpectedDialog(QDialog):
         QApplication.clipboard().setText(self.details.toPlainText())
 
 
-class Catcher(QObject):
+class ExceptionHook(QObject):
     """Stands in for sys.excepthook, to which Qt passes what a slot or an event handler raises."""
 
     caught = Signal(str)

@@ -85,7 +85,7 @@ class AtValuesEditor(Editor[AtValues]):
             grid.addWidget(each, place, 2)
 
     def _levels(self, name: str) -> list[Item]:
-        """Those of a categorical covariate, or the values of a continuous one that has only a few."""
+        """The levels of a categorical covariate, or the values of a continuous one that has only a few."""
         if factor := self.covariates[name]:
             return [Item(f"{v:.0f}", label) for v, label in zip(factor.levels, factor.labels, strict=True)]
         codes = codes_of(self.data[name]) if name in self.data else ()

@@ -55,7 +55,7 @@ class Editor(QWidget, Generic[Kind]):
         raise NotImplementedError
 
     def text(self) -> Typed:
-        """Empty if the field is to be left out."""
+        """The field's text for the command line; empty if it is to be left out."""
         raise NotImplementedError
 
     def set_text(self, typed: Typed) -> None:

@@ -54,7 +54,7 @@ class NestedEditor(Editor[Nested]):
         self.form.refresh()
 
     def unfinished(self) -> str:
-        problem = self.form.first_gap() if self.form.texts() else None
+        problem = self.form.first_problem() if self.form.texts() else None
         return str(problem or "")
 
 

@@ -114,7 +114,7 @@ class CovariatesEditor(Editor):
         while len(self.rows) > len(shown):
             discard(self.rows.pop())
         for place in range(len(self.rows), len(shown)):
-            self.rows.append(TermRow(self._recast, partial(self._remove, place), self._for_model))
+            self.rows.append(TermRow(self._apply_factor_kind, partial(self._remove, place), self._for_model))
             self.listing.insertWidget(place, self.rows[-1])
         for term_row, entry in zip(self.rows, shown, strict=True):
             term_row.show_entry(entry, self.data)
@@ -144,8 +144,8 @@ class CovariatesEditor(Editor):
     def _remove(self, place: int) -> None:
         self._change(self.entries[:place] + self.entries[place + 1 :])
 
-    def _recast(self, changed: Factor) -> None:
-        """A variable is categorical in all of its terms or in none, and has one reference level."""
+    def _apply_factor_kind(self, changed: Factor) -> None:
+        """Give a variable the same kind, and the same reference level, in all of its terms."""
 
         def recast(term: Term) -> Term:
             def one(factor: Factor) -> Factor:
@@ -167,11 +167,11 @@ class CovariatesEditor(Editor):
         terms = self._terms()[:MOST_ROWS]
         for first in terms:
             submenu = self.interactions.addMenu(literal(term_caption(first, self.data)))
-            for caption, add in self._partners(first, terms):
+            for caption, add in self._interaction_choices(first, terms):
                 submenu.addAction(literal(caption), add)
             submenu.setEnabled(not submenu.isEmpty())
 
-    def _partners(self, first: Term, terms: list[Term]) -> list[tuple[str, Callable[[], None]]]:
+    def _interaction_choices(self, first: Term, terms: list[Term]) -> list[tuple[str, Callable[[], None]]]:
         present, partners = {term.key for term in terms}, []
         for second in (term for term in terms if len(term.factors) == 1):
             repeated = any(factor.variable == second.factors[0].variable for factor in first.factors)

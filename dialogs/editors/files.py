@@ -24,7 +24,9 @@ class FileEditor(TextEditor):
         kinds = {f"{label} (*{suffix})": suffix for suffix, label in (self.field.kinds or {}).items()}
         start = self.box.text() or (str(Path(self.data.source).parent) if self.data.source else "")
         if self.field.mode == "read":
-            known = [f"Suitable files ({' '.join('*' + s for s in kinds.values())})"] * (len(kinds) > 1)
+            known = (
+                [f"Suitable files ({' '.join('*' + s for s in kinds.values())})"] if len(kinds) > 1 else []
+            )
             filters = ";;".join([*known, *kinds, "All files (*)"])
             name, _ = QFileDialog.getOpenFileName(self, self.field.label, start, filters)
         else:

@@ -57,7 +57,7 @@ class Form(QObject):
         return page
 
     def _place(self, grid: QGridLayout, top: int, editor: Editor, with_label: bool) -> None:
-        """A field has three rows: for a label above it, for itself, and for its mistake."""
+        """Put a field in three rows of the grid: for a label above it, for itself, and for its mistake."""
         field, with_label = editor.field, with_label and editor.labelled
         beside = bool(editor.heading) or (with_label and not editor.wide)
         if editor.heading:
@@ -115,7 +115,7 @@ class Form(QObject):
             editor.refresh()
         self._update()
 
-    def first_gap(self) -> UserError | None:
+    def first_problem(self) -> UserError | None:
         """The first field that is needed and empty, only partly filled in, or has an unclear number."""
         enabled, texts = self._enabled(), self.texts()
         for name in self.notices:
@@ -152,13 +152,13 @@ class Form(QObject):
         enabled, texts = self._enabled(), self.texts()
         for name, editor in self.editors.items():
             field = self.fields[name]
-            rivals = [n for n in texts if n in field.excludes or name in self.fields[n].excludes]
+            conflicting = [n for n in texts if n in field.excludes or name in self.fields[n].excludes]
             switched_off = not enabled[name] and self._is_switched(field)
             for widget in filter(None, (editor, self.labels.get(name))):
-                widget.setEnabled(enabled[name] and (name in texts or not rivals))
+                widget.setEnabled(enabled[name] and (name in texts or not conflicting))
                 widget.setHidden(switched_off or not editor.applies())
         self.changed.emit()
 
     def _is_switched(self, field: Field) -> bool:
-        ruler = field.when and self.fields[field.when.field]
-        return isinstance(ruler, Switch) or (isinstance(ruler, Choice) and ruler.hides)
+        controlling = field.when and self.fields[field.when.field]
+        return isinstance(controlling, Switch) or (isinstance(controlling, Choice) and controlling.hides)

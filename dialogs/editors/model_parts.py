@@ -123,7 +123,9 @@ class StoredModelsEditor(PickerEditor):
     def items(self) -> list[Item]:
         stored = self.state.stored_estimates.items()
         items = [Item(name, f"{fit.command}: {' '.join(map(str, model_terms(fit)))}") for name, fit in stored]
-        return items + [Item(".", "The current model")] * bool(self.field.current and self.state.estimates)
+        if self.field.current and self.state.estimates:
+            items.append(Item(".", "The current model"))
+        return items
 
     def refresh(self) -> None:
         self.picker.box.setPlaceholderText("" if self.state.stored_estimates else "No model is stored yet")

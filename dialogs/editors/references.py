@@ -35,7 +35,7 @@ def completed(terms: Equation, references: Mapping[str, str]) -> Equation:
 
 
 def terms_in(text: str, data: Dataset) -> Equation:
-    """None if the text is not yet a list of covariates."""
+    """The terms in a text; empty if it is not yet a list of covariates."""
     with suppress(UserError):
         return parse_terms(text, data)
     return ()

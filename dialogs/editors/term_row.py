@@ -4,12 +4,10 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from dialogs.offers import FEW_VALUES, codes_of, levels_of, term_caption
-from dialogs.widgets.basic import Combo, plain_label, remove_button, row, tip
+from dialogs.widgets.basic import Combo, ElidedLabel, plain_label, remove_button, row, tip
 from engine.data.dataset import Dataset
 from engine.language.terms import Factor, Term
 
@@ -24,7 +22,7 @@ class TermRow(QWidget):
         self._has_reference = has_reference
         self._recast = recast
         self._factor = Factor("", False)
-        self.name = _ElidedLabel()
+        self.name = ElidedLabel()
         self.kind = Combo(characters=8)
         self.kind.addItems(["Continuous", "Categorical"])
         self.kind.setToolTip(
@@ -60,7 +58,9 @@ class TermRow(QWidget):
         self.kind.setVisible(single)
         categorical = single and isinstance(entry, Term) and entry.factors[0].categorical
         self.reference.setVisible(categorical and self._has_reference)
-        self.doubt.setText(_doubt(entry.factors[0], data) if single and isinstance(entry, Term) else "")
+        self.doubt.setText(
+            _categorical_hint(entry.factors[0], data) if single and isinstance(entry, Term) else ""
+        )
         self.doubt.setVisible(bool(self.doubt.text()))
         if single and isinstance(entry, Term):
             self._factor = factor = entry.factors[0]
@@ -93,26 +93,17 @@ class TermRow(QWidget):
         self._recast(replace(self._factor, base=self.reference.itemData(place) if place else ""))
 
 
-def _doubt(factor: Factor, data: Dataset) -> str:
-    """Centres numbered 1, 2, 3 would be fitted as a trend without a word."""
+def _categorical_hint(factor: Factor, data: Dataset) -> str:
+    """A hint beside a covariate with few codes, since centres 1, 2, 3 would be fitted as a trend."""
     count = 0 if factor.categorical else len(codes_of(data[factor.variable]))
     return f"Or {count} groups?" if 2 < count <= FEW_VALUES else ""
 
 
 def _base(level: float | str, place: int) -> str:
-    """A text level goes by its text, since its number depends on the rows that the model uses."""
+    """A reference level as typed.
+
+    A text level goes by its text, since its number depends on the rows that the model uses.
+    """
     if not isinstance(level, str):
         return f"{level:.0f}"
     return f"#{place + 1}" if re.search(r'["$`\r\n]', level) else f'"{level}"'
-
-
-class _ElidedLabel(QLabel):
-    def __init__(self) -> None:
-        super().__init__()
-        self.setTextFormat(Qt.TextFormat.PlainText)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        shortened = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, self.width())
-        with QPainter(self) as painter:
-            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, shortened)

@@ -17,12 +17,12 @@ from shiboken6 import isValid
 
 from dialogs.host import DialogHost
 from dialogs.importing.preview import SHOWN_COLUMNS, SHOWN_ROWS, Preview
-from dialogs.importing.reading import Choices, Trial, detected_texts, spec_for, texts_of_line
+from dialogs.importing.reading import BackgroundRead, Choices, detected_texts, spec_for, texts_of_line
 from dialogs.importing.remarks import Remarks
 from dialogs.importing.settings import Settings
 from dialogs.lines import read_line
 from dialogs.macros import KeptMacros, with_macros_in
-from dialogs.widgets.basic import Scroller, button, column, plain_label, row
+from dialogs.widgets.basic import Scroller, button, button_box, column, plain_label, row
 from engine.commands.file import use
 from engine.commands.shared.reading_remedies import COLUMN_OPTIONS, advised
 from engine.data.dataset import Dataset
@@ -48,7 +48,7 @@ class ImportDialog(QDialog):
         self.spec, self.host = spec, host
         self.choices: Choices | None = None
         self.loaded: Loaded | None = None
-        self._trial: Trial | None = None
+        self._trial: BackgroundRead | None = None
         self._sheets: tuple[str, ...] = ()
         self._macros = KeptMacros({}, {})
         self._poll = QTimer(self, interval=30)
@@ -91,18 +91,13 @@ class ImportDialog(QDialog):
         layout.setStretchFactor(middle, 1)
 
     def _buttons(self) -> QDialogButtonBox:
-        box = QDialogButtonBox()
-        self.buttons = {}
-        for text, role, action, help in (
+        box, self.buttons = button_box(
             ("OK", Role.AcceptRole, self._open, "Open the data as they are shown."),
             ("Cancel", Role.RejectRole, self.reject, "Close the dialog without opening anything."),
             ("Help", Role.HelpRole, self._show_help, "Explain this command (F1)."),
             ("Reset", Role.ResetRole, self._reset, "Go back to what was detected."),
             ("Copy", Role.ResetRole, self._copy, "Copy the command to the clipboard."),
-        ):
-            self.buttons[text] = button(text, action, help)
-            box.addButton(self.buttons[text], role)
-        self.buttons["OK"].setDefault(True)
+        )
         QShortcut(QKeySequence("F1"), self, self._show_help)
         return box
 
@@ -166,7 +161,7 @@ class ImportDialog(QDialog):
 
     def _read(self, choices: Choices) -> None:
         self._abandon()
-        self.choices, self._trial = choices, Trial(choices)
+        self.choices, self._trial = choices, BackgroundRead(choices)
         self.buttons["OK"].setEnabled(False)
         self._poll.start()
 
@@ -246,8 +241,7 @@ class ImportDialog(QDialog):
 
 
 def _size(data: Dataset) -> str:
-    cut = [f"{SHOWN_ROWS} rows"] * (len(data) > SHOWN_ROWS) + [f"{SHOWN_COLUMNS} variables"] * (
-        len(data.columns) > SHOWN_COLUMNS
-    )
+    sizes = ((len(data), SHOWN_ROWS, "rows"), (len(data.columns), SHOWN_COLUMNS, "variables"))
+    cut = [f"{most} {noun}" for size, most, noun in sizes if size > most]
     shown = f" The first {' and '.join(cut)} are shown." if cut else ""
     return f"{counted(len(data), 'row')} of {counted(len(data.columns), 'variable')}.{shown}"

@@ -56,7 +56,7 @@ def detected_texts(found: ReadOptions) -> Texts:
     texts = {
         "sheet": found.sheet and quote(found.sheet),
         "encoding": found.encoding and quote(found.encoding),
-        "delimiters": delimiter and delimiter + ", collapse" * found.collapse_delimiters,
+        "delimiters": delimiter and delimiter + (", collapse" if found.collapse_delimiters else ""),
         "varnames": str(found.header or "nonames"),
         "rowrange": span_text(found.rows),
         "decimalseparator": found.decimal and quote(found.decimal),
@@ -86,7 +86,7 @@ def _bound(spec: Command, texts: Texts) -> Arguments:
     return bind(spec.arguments, spec.options, run, Dataset())
 
 
-class Trial(Monitor):
+class BackgroundRead(Monitor):
     """Reads the whole file in the background: a doubt can lie in its last row."""
 
     def __init__(self, choices: Choices) -> None:

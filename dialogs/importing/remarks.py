@@ -69,7 +69,7 @@ class Remarks(QWidget):
                 self._answer_row.insertWidget(place, self.answers[-1])
 
     def _offer_remedies(self, loaded: Loaded | None) -> None:
-        """For the options that have no control of their own here."""
+        """Add buttons for the advised options that have no control of their own here."""
         while self.remedies:
             discard(self.remedies.pop())
         advice = [one for text in loaded.warnings for one in loaded.advice.get(text, ())] if loaded else []

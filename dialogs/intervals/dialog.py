@@ -93,7 +93,7 @@ class IntervalsDialog(CommandDialog):
             self._trial.cancel()
         if reason := obstacle(self.spec, self.host.state):
             self.outlook.say(reason)
-        elif gap := self.form.first_gap():
+        elif gap := self.form.first_problem():
             self.outlook.say(f"The intervals appear here as you choose.\n{gap}")
         else:
             self._trial = _builder.submit(_built, self.spec, self.form.texts(), self.host.state)
@@ -111,7 +111,7 @@ class IntervalsDialog(CommandDialog):
             self.outlook.show_build(call.scope.data, built, call["id"])
 
     def _run(self, *, close: bool) -> None:
-        """Both buttons close it: a second run would find its own variables, or its own frame."""
+        """Run and close, whichever button it was: a second run would find its own variables or frame."""
         self._wants_model = close
         super()._run(close=True)
 

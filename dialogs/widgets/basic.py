@@ -5,16 +5,18 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPalette, QWheelEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
+    QDialogButtonBox,
     QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -58,7 +60,7 @@ def plain_label(text: str = "", *, muted: bool = False, wrap: bool = False) -> Q
 
 
 def literal(text: str) -> str:
-    """For a button, tab or menu, where & would mark a shortcut."""
+    """Text for a button, tab or menu, where & would mark a shortcut."""
     return text.replace("&", "&&")
 
 
@@ -74,6 +76,18 @@ def button(text: str, action: Callable[[], object] | None = None, help: str = ""
     if action:
         made.clicked.connect(lambda: action())
     return made
+
+
+def button_box(
+    *entries: tuple[str, QDialogButtonBox.ButtonRole, Callable[[], object], str],
+) -> tuple[QDialogButtonBox, dict[str, QPushButton]]:
+    """A dialog's buttons, each from its text, role, action and help. The first is the default."""
+    box, buttons = QDialogButtonBox(), {}
+    for text, role, action, help in entries:
+        buttons[text] = button(text, action, help)
+        box.addButton(buttons[text], role)
+    buttons[entries[0][0]].setDefault(True)
+    return box, buttons
 
 
 def remove_button(name: str, action: Callable[[], object]) -> QToolButton:
@@ -94,7 +108,7 @@ def discard(widget: QWidget) -> None:
 
 
 class Combo(QComboBox):
-    """Is not widened by long entries, and is not changed by scrolling past it."""
+    """A drop-down list that is not widened by long entries, nor changed by scrolling past it."""
 
     def __init__(self, name: str = "", characters: int = 12) -> None:
         super().__init__()
@@ -123,7 +137,7 @@ class Notice(QLabel):
 
 
 class Scroller(QScrollArea):
-    """Asks for the room that its content needs, and scrolls only if it gets less."""
+    """A scroll area that asks for the room that its content needs, and scrolls only if it gets less."""
 
     def __init__(self, content: QWidget) -> None:
         super().__init__()
@@ -137,3 +151,20 @@ class Scroller(QScrollArea):
 
     def sizeHint(self) -> QSize:
         return self.content.sizeHint() + QSize(4, 4)
+
+
+class ElidedLabel(QLabel):
+    """One line that gives way, with an ellipsis, when room is short."""
+
+    def __init__(self, text: str = "", role: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setText(text)
+        self.setProperty("role", role)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area = self.contentsRect()
+        with QPainter(self) as painter:
+            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, area.width())
+            painter.drawText(area, self.alignment(), text)

@@ -9,8 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QScrollArea, QTabWidget, QWidget
 
 
-def tab_onward(window: QWidget, forward: bool) -> bool:
-    """For a window's focusNextPrevChild."""
+def tab_in_layout_order(window: QWidget, forward: bool) -> bool:
+    """Move the focus to the next or previous control, for a window's focusNextPrevChild."""
     stops, focus = list(_stops(window)), window.focusWidget()
     holding = [place for place, stop in enumerate(stops) if focus and stop.isAncestorOf(focus)]
     if not stops:

@@ -29,7 +29,7 @@ def _first_day_of_month(months: Floats) -> Floats:
 
 
 def _first_day_of_week(weeks: Floats) -> Floats:
-    """Stata starts the 52 weeks of every year afresh on 1 January."""
+    """Each week's first day. Stata starts the 52 weeks of every year afresh on 1 January."""
     return _first_day_of_month(weeks // 52 * 12) + np.floor(weeks % 52) * 7
 
 

@@ -7,7 +7,7 @@ from engine.base.arrays import Floats
 
 
 def percentiles(values: Floats, percents: ArrayLike, weights: Floats | None = None) -> Floats:
-    """As `summarize, detail`: the first value past the share, or the mean of two where it falls between."""
+    """Percentiles as in `summarize`: the first value past the share, or the mean of two at a boundary."""
     order = np.argsort(values)
     ordered = values[order]
     cumulative = np.cumsum(np.ones(len(values)) if weights is None else weights[order])

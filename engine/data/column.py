@@ -50,7 +50,7 @@ class Column:
 
     @property
     def short_caption(self) -> str:
-        """A long label would crowd a legend."""
+        """The caption, or the name if the label is so long that it would crowd a legend."""
         return self.caption if len(self.caption) <= LONGEST_IN_LEGEND else self.name
 
     @property

@@ -93,7 +93,7 @@ def appended(first: Dataset, second: Dataset, file: str) -> Dataset:
 
 
 def with_labelled(data: Dataset, column: Column, labels: ValueLabels) -> Dataset:
-    """With the column, under its own set of labels if the data's set of that name says something else."""
+    """The data with the column, under a new set of labels if their set of that name says something else."""
     name = column.value_label
     if name and data.value_labels.get(name, labels) != labels:
         name = unused_label_name(name, data) if labels else ""
@@ -102,7 +102,10 @@ def with_labelled(data: Dataset, column: Column, labels: ValueLabels) -> Dataset
 
 
 def pair_rows(both: Dataset, first_count: int, keys: Sequence[str], kind: str, file: str) -> Pairing:
-    """`both` is the two datasets appended; `kind` is 1:1, m:1 or 1:m. Rows only in the second come last."""
+    """Match the rows of a merge.
+
+    `both` is the two datasets appended; `kind` is 1:1, m:1 or 1:m. Rows only in the second come last.
+    """
     if keys:
         codes = group_by(both, keys).codes
     else:

@@ -12,7 +12,10 @@ from engine.errors import UserError, listed
 
 
 def from_dataframe(frame: pd.DataFrame) -> Dataset:
-    """Categories become labelled codes from 1, dates become Stata dates, and infinities become missing."""
+    """A Dataset from a DataFrame.
+
+    Categories become labelled codes from 1, dates become Stata dates, and infinities become missing.
+    """
     names = [check_name(str(name)) for name in frame.columns]
     if twice := sorted({name for name in names if names.count(name) > 1}):
         raise UserError(f"More than one column is called {listed(twice)}.")
@@ -30,7 +33,7 @@ def from_dataframe(frame: pd.DataFrame) -> Dataset:
 
 
 def to_dataframe(data: Dataset) -> pd.DataFrame:
-    """Labelled variables keep their codes, and every kind of missing number is NaN."""
+    """A DataFrame in which labelled variables keep their codes, and every missing number is NaN."""
     return pd.DataFrame({column.name: _series(column) for column in data.columns})
 
 

@@ -22,7 +22,7 @@ def blanks(count: int, *, text: bool) -> Values:
 
 
 def lengthened(data: Dataset, length: int) -> Dataset:
-    """With rows of missing values added, up to this many rows."""
+    """The data with rows of missing values added, up to this many rows."""
     check_size(length, len(data.columns))
     added = length - len(data)
     if added <= 0:
@@ -39,7 +39,7 @@ def lengthened(data: Dataset, length: int) -> Dataset:
 
 
 def moved(data: Dataset, names: Sequence[str], place: int) -> Dataset:
-    """With these variables put before the one that is now at `place`."""
+    """The data with these variables put before the one that is now at `place`."""
     chosen = dict.fromkeys(names)
     before, after = (
         [c for c in part if c.name not in chosen] for part in (data.columns[:place], data.columns[place:])
@@ -48,7 +48,7 @@ def moved(data: Dataset, names: Sequence[str], place: int) -> Dataset:
 
 
 def dropped(data: Dataset, names: Iterable[str]) -> Dataset:
-    """Without these variables, and without the st settings if those rest on one of them."""
+    """The data without these variables, and without the st settings if those rest on one of them."""
     gone = set(names)
     needed = _SURVIVAL_VARIABLES | {data.characteristics.get(key) for key in ("st_id", "st_wv")}
     data = without_survival_settings(data) if gone & needed else data
@@ -64,7 +64,7 @@ def renamed(data: Dataset, new_names: Mapping[str, str]) -> Dataset:
         if owner := _owner(key):
             key = new_names.get(owner, owner) + key.removeprefix(owner)
         elif key.startswith("st_") and key not in _WORD_SETTINGS:
-            value = _following(value, new_names, is_rule=key in _RULE_SETTINGS)
+            value = _with_new_names(value, new_names, is_rule=key in _RULE_SETTINGS)
         characteristics[key] = value
     return replace(
         data,
@@ -81,7 +81,7 @@ def _owner(key: str) -> str:
     return key.partition("[")[0] if "[" in key else ""
 
 
-def _following(setting: str, new_names: Mapping[str, str], *, is_rule: bool) -> str:
+def _with_new_names(setting: str, new_names: Mapping[str, str], *, is_rule: bool) -> str:
     # Quoted text, the names of functions and the letters of .a to .z are not variables.
     keywords = r"\btime(?=\s+[\w.(])|^(?:min|failure)$|" if is_rule else ""
     pattern = rf'{keywords}"[^"]*"|(?<![\w.])(\w+)\b(?!\()'

@@ -34,7 +34,9 @@ class Format:
 def parse_format(text: str) -> Format:
     if plain := _PLAIN.fullmatch(text):
         side, zeros, width, decimals, kind, commas = plain.groups()
-        return Format(kind, int(width), int(decimals or 0), bool(commas), side == "-", bool(zeros))
+        return Format(
+            kind, int(width), int(decimals or 0), commas=bool(commas), left=side == "-", zeros=bool(zeros)
+        )
     if calendar := _CALENDAR.fullmatch(text):
         kind = "datetime" if calendar[2] in ("c", "C") else "date"
         return Format(kind, left=bool(calendar[1]), pattern=calendar[3])

@@ -38,7 +38,7 @@ class GroupedValues:
         return self.percentile(75) - self.percentile(25)
 
     def percentile(self, percent: float) -> Floats:
-        """By the rule of engine.data.centiles."""
+        """Each group's percentile, by the rule of engine.data.centiles."""
         ordered = np.append(self._values[np.lexsort([self._values, self._codes])], np.nan)
         count = self.count()
         start, share = np.cumsum(count) - count, count * percent / 100

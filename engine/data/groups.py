@@ -19,12 +19,12 @@ class Groups:
         return len(self.first_rows)
 
     def label(self, data: Dataset, group: int) -> str:
-        """'sex = Male, site = 2'."""
+        """A group by its variables' names: 'sex = Male, site = 2'."""
         row = self.first_rows[group]
         return ", ".join(f"{name} = {data.show(name, data[name].values[row])}" for name in self.names)
 
     def caption(self, data: Dataset, group: int) -> str:
-        """For a legend: 'Sex = Male, Study site = 2'."""
+        """A group by its variables' labels, for a legend: 'Sex = Male, Study site = 2'."""
         row, columns = self.first_rows[group], (data[name] for name in self.names)
         return ", ".join(f"{c.short_caption} = {data.show(c.name, c.values[row])}" for c in columns)
 

@@ -26,7 +26,7 @@ def missing_value(name: str) -> float:
 
 
 def missing_codes(values: ArrayLike) -> Ints:
-    """0 for '.', 1 to 26 for .a to .z, and -1 for a number."""
+    """Each value's kind of missing: 0 for '.', 1 to 26 for .a to .z, and -1 for a number."""
     numbers = np.asarray(values, dtype=np.float64)
     spare = (numbers.view(np.uint64) & np.uint64(0xFF)).astype(np.int64)
     return np.where(np.isnan(numbers), np.where(spare < len(NAMES), spare, 0), -1)

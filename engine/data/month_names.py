@@ -17,7 +17,10 @@ _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 
 def month_number(name: str, locales: Iterable[str] = LOCALES) -> int | None:
-    """None also if the languages disagree: listopad is November in Poland, and October in Croatia."""
+    """A month's number.
+
+    None if the languages disagree: listopad is November in Poland, October in Croatia.
+    """
     if month := _COMMON.get(name.lower()):
         return month
     meanings = _months().get(_plain(name), {})
@@ -36,7 +39,7 @@ def is_weekday(name: str) -> bool:
 
 
 def _plain(name: str) -> str:
-    """Capitals and accents are often left out."""
+    """The name without capitals and accents, which are often left out."""
     return "".join(filter(str.isalpha, unicodedata.normalize("NFD", name.casefold().replace("ı", "i"))))
 
 

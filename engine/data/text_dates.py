@@ -12,7 +12,7 @@ from engine.base.arrays import Floats, Mask
 from engine.data.column import Column, text_codes
 from engine.data.formats import EPOCH
 from engine.data.missing import missing_value
-from engine.data.written_dates import DAY, ORDERS, Written, possible_orders, split_date
+from engine.data.written_dates import DAY, ORDERS, DateParts, default_top_year, possible_orders, split_date
 from engine.errors import Code, UserError
 
 UNKNOWN = missing_value(".u")
@@ -64,7 +64,7 @@ class DateRanges:
 
 
 def says_no_such_date(text: str) -> bool:
-    """ "Never" and "not applicable" do. "Unknown" does not: that date exists."""
+    """Whether the text says that there is no date, as "never" does. "Unknown" does not: that date exists."""
     return bool(_NO_SUCH_DATE.fullmatch(" ".join(text.casefold().split())))
 
 
@@ -86,17 +86,20 @@ def holds_dates(column: Column) -> bool:
 def shown_order(columns: Iterable[Column]) -> str:
     """The one order of day and month that fits all the dates in these columns of text, if there is one."""
     texts = {text.strip() for column in columns for text in set(column.values.tolist())}
-    orders = possible_orders(filter(None, map(_whole, texts)), _top_year())
+    orders = possible_orders(filter(None, map(_whole, texts)), default_top_year())
     return orders[0] if len(orders) == 1 else ""
 
 
 def text_dates(column: Column, order: str = "") -> DateRanges:
-    """`order` is "dmy", "mdy" or "ymd". Without it, a column that does not show its order is refused."""
+    """The dates in a column of text.
+
+    `order` is "dmy", "mdy" or "ymd". Without it, a column that does not show its order is refused.
+    """
     texts, codes = text_codes(column.values)
     texts = [text.strip() for text in texts]
     written = [_whole(text) for text in texts]
     order = order or _own_order(column.name, texts, written)
-    top_year = _top_year()
+    top_year = default_top_year()
     ends, timed = np.full((len(texts), 2), UNKNOWN), np.zeros(len(texts), bool)
     for place, (text, whole) in enumerate(zip(texts, written, strict=True)):
         if whole and (moment := whole.moment(order, top_year)) is not None:
@@ -108,12 +111,7 @@ def text_dates(column: Column, order: str = "") -> DateRanges:
     return DateRanges(ends[codes, 0], ends[codes, 1], timed[codes])
 
 
-def _top_year() -> int:
-    """Two-digit years end here, as they do when a file is opened."""
-    return date.today().year + 1
-
-
-def _whole(text: str) -> Written | None:
+def _whole(text: str) -> DateParts | None:
     if compact := _COMPACT.fullmatch(text):
         text = "-".join(compact.groups())
     elif cut := _CUT_CLOCK.fullmatch(text):
@@ -140,8 +138,8 @@ def _partial(text: str, order: str = "") -> tuple[int, int] | None:
     return (ends[0] - EPOCH.date()).days, (ends[1] - EPOCH.date()).days
 
 
-def _own_order(name: str, texts: list[str], written: list[Written | None]) -> str:
-    top_year = _top_year()
+def _own_order(name: str, texts: list[str], written: list[DateParts | None]) -> str:
+    top_year = default_top_year()
     orders = possible_orders(filter(None, written), top_year)
     if not orders:
         message = f"In {name}, some dates can only have the day first and others only the month first."

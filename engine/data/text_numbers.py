@@ -31,7 +31,10 @@ class TextNumbers:
 
 
 def numbers_in(values: Values) -> TextNumbers | None:
-    """None unless most entries are numbers. Identifiers such as 007 are not."""
+    """The numbers in a column of text.
+
+    None unless most entries are numbers. Identifiers such as 007 are not.
+    """
     texts, codes = text_codes(values)
     return numbers_among(dict(zip(texts, np.bincount(codes).tolist(), strict=True)))
 
@@ -73,7 +76,10 @@ def quoted(texts: tuple[str, ...] | list[str], most: int = 4) -> str:
 
 
 def _read(texts: Mapping[str, int], notation: Notation) -> dict[str, float]:
-    """destring reads only ASCII digits and signs, so others must not pass for numbers here."""
+    """The number in each text that has one.
+
+    destring reads only ASCII digits and signs, so others must not pass for numbers here.
+    """
     bare = ((text, text.strip().removesuffix("%").rstrip()) for text in texts if text.isascii())
     return {text: number for text, digits in bare if (number := notation.read(digits)) is not None}
 

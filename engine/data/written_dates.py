@@ -31,16 +31,16 @@ _FORMS = tuple(
 )
 
 
-class Written(NamedTuple):
+class DateParts(NamedTuple):
     """The parts of a date. With a `mark` they are three bare numbers, whose order is still open."""
 
     day: int
     month: int
     year: int
-    short_year: bool
-    mark: str
-    clock: int
-    zoned: bool
+    short_year: bool = False
+    mark: str = ""
+    clock: int = 0
+    zoned: bool = False
 
     def moment(self, order: str, top_year: int) -> float | None:
         day, month, year = self.day, self.month, self.year
@@ -57,11 +57,11 @@ class Written(NamedTuple):
             return None
 
 
-def split_date(text: str) -> Written | None:
+def split_date(text: str) -> DateParts | None:
     return _written(_match(text), LOCALES)
 
 
-def split_dates(texts: Sequence[str]) -> list[Written | None]:
+def split_dates(texts: Sequence[str]) -> list[DateParts | None]:
     """As split_date, but a month's name that two languages share is read in that of the other names."""
     written = list(map(split_date, texts))
     if any(_match(text) for text, one in zip(texts, written, strict=True) if not one):
@@ -75,7 +75,7 @@ def _match(text: str) -> re.Match[str] | None:
     return next(filter(None, (form.fullmatch(text) for form in _FORMS)), None) if 5 < len(text) < 60 else None
 
 
-def _written(found: re.Match[str] | None, locales: Iterable[str]) -> Written | None:
+def _written(found: re.Match[str] | None, locales: Iterable[str]) -> DateParts | None:
     if not found:
         return None
     month = int(found["m"]) if found["m"].isdecimal() else month_number(found["m"], locales)
@@ -86,7 +86,10 @@ def _written(found: re.Match[str] | None, locales: Iterable[str]) -> Written | N
     is_outline_number = mark == "." and short_year and len(found["d"] + found["m"]) < 4  # Such as 1.2.10.
     if month is None or clock is None or is_outline_number:
         return None
-    return Written(int(found["d"]), month, int(found["y"]), short_year, mark, clock, bool(found["zone"]))
+    day, year = int(found["d"]), int(found["y"])
+    return DateParts(
+        day, month, year, short_year=short_year, mark=mark, clock=clock, zoned=bool(found["zone"])
+    )
 
 
 def _clock(found: re.Match[str]) -> int | None:
@@ -104,7 +107,7 @@ def _clock(found: re.Match[str]) -> int | None:
     return (hour * 60 + minute) * 60_000 + round(second * 1000)
 
 
-def possible_orders(dates: Iterable[Written], top_year: int) -> list[str]:
+def possible_orders(dates: Iterable[DateParts], top_year: int) -> list[str]:
     """The orders that fit a column. It is empty if some dates fit only one order and some only another."""
     orders, marks = list(ORDERS), set()
     for written in {written._replace(clock=0) for written in dates if written.mark}:
@@ -120,7 +123,12 @@ def from_day_number(number: float, epoch: date) -> float | None:
     """A spreadsheet's count of days from `epoch`, or eight digits such as 20210314."""
     if number.is_integer() and 1e7 <= number < 1e8:
         digits = int(number)
-        return Written(digits % 100, digits // 100 % 100, digits // 10_000, False, "", 0, False).moment("", 0)
+        return DateParts(day=digits % 100, month=digits // 100 % 100, year=digits // 10_000).moment("", 0)
     # Smaller numbers are years, months or codes, and larger ones a year and a month, such as 202009.
     is_day = (2200 <= number < 99_999 and number != 9999) or _YEAR_9999 <= number < _YEAR_9999 + 365
     return float(round((number + (epoch - EPOCH.date()).days) * DAY)) if is_day else None
+
+
+def default_top_year() -> int:
+    """The latest year that two digits can mean."""
+    return date.today().year + 1

@@ -20,7 +20,7 @@ CHAPTERS = {
 
 
 def reference_pages() -> dict[str, str]:
-    """Each page by its file's name."""
+    """The text of each page of the reference, by its file's name."""
     pages = {"commands.md": index_page(_link, "functions.md"), "functions.md": functions_page()}
     for spec in (spec for specs in specs_by_menu().values() for spec in specs):
         heading = f"# Commands: {_chapter(spec).lower()}\n\nThe [index](commands.md) lists all commands.\n"

@@ -20,16 +20,18 @@ MENU_BAR = ("Statistics", "Graphics", "Data", "File")
 
 
 def command_page(spec: Command, depth: int = 1) -> str:
-    """`depth` is the level of the page's heading."""
+    """A command's help page. `depth` is the level of the page's heading."""
     section = "#" * (depth + 1)
-    parts = [f"{'#' * depth} {page_title(spec)}", _escaped(spec.summary), *_whereabouts(spec)]
+    parts = [f"{'#' * depth} {page_title(spec)}", _escaped(spec.summary), *_menu_and_models(spec)]
     parts += [f"{section} Syntax", _code_block(syntax_lines(spec)), _syntax_notes(spec)]
     if spec.help.strip():
         parts += [f"{section} Description", _demoted(dedent(spec.help).strip(), depth + 2)]
     tabs = fields_by_tab(spec)
-    parts += [f"{section} {'Options' if spec.options else 'Arguments'}"] * bool(tabs)
+    if tabs:
+        parts.append(f"{section} {'Options' if spec.options else 'Arguments'}")
     for title, fields in tabs.items():
-        parts += [f"{section}# {title or TYPED_ONLY}"] * (len(tabs) > 1)
+        if len(tabs) > 1:
+            parts.append(f"{section}# {title or TYPED_ONLY}")
         parts.append(_table(("Typed as", "Meaning"), _field_rows(fields, spec.arguments)))
     if spec.examples:
         parts += [f"{section} Example", _code_block(spec.examples)]
@@ -37,8 +39,8 @@ def command_page(spec: Command, depth: int = 1) -> str:
         ("Stored results", ("Name", "Holds"), spec.stores),
         ("Stata options that are not available", ("Option", "Reason"), spec.refused),
     ):
-        rows = [(_code(name), _escaped(text)) for name, text in entries.items()]
-        parts += [f"{section} {title}", _table(heads, rows)] * bool(rows)
+        if rows := [(_code(name), _escaped(text)) for name, text in entries.items()]:
+            parts += [f"{section} {title}", _table(heads, rows)]
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
@@ -49,7 +51,7 @@ def page_title(spec: Command) -> str:
 
 
 def specs_by_menu() -> dict[tuple[str, ...], list[Command]]:
-    """The analyses come first, and the commands that are in no menu last."""
+    """The commands of each menu. The analyses come first, and those in no menu last."""
 
     def place(spec: Command) -> tuple[object, ...]:
         bar = MENU_BAR.index(spec.menu[0]) if spec.menu and spec.menu[0] in MENU_BAR else len(MENU_BAR)
@@ -85,7 +87,7 @@ def functions_page() -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def _whereabouts(spec: Command) -> Iterator[str]:
+def _menu_and_models(spec: Command) -> Iterator[str]:
     if spec.menu:
         yield f"**Menu:** {' > '.join((*spec.menu, spec.title))}"
     if spec.after:
@@ -93,7 +95,8 @@ def _whereabouts(spec: Command) -> Iterator[str]:
 
 
 def _syntax_notes(spec: Command) -> str:
-    notes = ["Parts in square brackets may be left out."] * any("[" in line for line in syntax_lines(spec))
+    has_brackets = any("[" in line for line in syntax_lines(spec))
+    notes = ["Parts in square brackets may be left out."] if has_brackets else []
     if others := [_code(name) for name in (spec.short, *spec.aliases) if name and name != spec.name]:
         notes.append(f"It can also be typed as {listed(others, 'or')}.")
     if spec.weights:
@@ -121,10 +124,14 @@ def _field_rows(
 
 
 def _meaning(field: Field, valued: Field) -> str:
-    sentences = [_escaped(field.help or valued.help), "It may be given more than once." * field.repeats]
+    sentences = [_escaped(field.help or valued.help)]
+    if field.repeats:
+        sentences.append("It may be given more than once.")
     if isinstance(valued, Choice):
         choices = (
-            _code(word) + " (the default)" * (word == valued.default) + f": {_escaped(text)}" * (text != word)
+            _code(word)
+            + (" (the default)" if word == valued.default else "")
+            + (f": {_escaped(text)}" if text != word else "")
             for word, text in valued.choices.items()
         )
         sentences.insert(0, "; ".join(choices).rstrip(".") + ".")
@@ -134,7 +141,7 @@ def _meaning(field: Field, valued: Field) -> str:
         default = valued.default if isinstance(valued.default, str) else f"{valued.default:g}"
         sentences.append(f"The default is {_code(default)}.")
     details = " ".join(filter(None, sentences))
-    return f"**{_escaped(field.label)}**{' — ' * bool(details)}{details}"
+    return f"**{_escaped(field.label)}**" + (f" — {details}" if details else "")
 
 
 def _table(heads: tuple[str, str], rows: Iterable[tuple[str, str]]) -> str:
@@ -151,7 +158,7 @@ def _code_block(lines: Iterable[str]) -> str:
 
 
 def _escaped(text: str) -> str:
-    """Labels and summaries are plain text."""
+    """Plain text, such as a label or a summary, as Markdown."""
     return re.sub(r"[\\`*<\[\]~]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
 
 

@@ -9,7 +9,7 @@ from engine.language.variable_fields import Variables
 
 
 def syntax_lines(spec: Command) -> list[str]:
-    """One line, or one for each layout of the data if the command has several."""
+    """The command's syntax: one line, or one for each layout of the data if it has several."""
     switch = next((field for field in spec.fields if isinstance(field, Switch)), None)
     layouts = [{switch.name: choice} for choice in switch.choices] if switch else [{}]
     return list(dict.fromkeys(_syntax_line(spec, layout) for layout in layouts))
@@ -37,7 +37,7 @@ def value_syntax(field: Field) -> str:
 
 
 def _syntax_line(spec: Command, layout: dict[str, str]) -> str:
-    qualifiers = ["[if] [in]"] * spec.if_in + ["[weight]"] * bool(spec.weights)
+    qualifiers = [text for text, taken in (("[if] [in]", spec.if_in), ("[weight]", spec.weights)) if taken]
     main = " ".join([spec.name, *_arguments(spec.arguments, layout), *qualifiers])
     options = [field for field in spec.options if _belongs(field, layout)]
     needed = [option_syntax(field) for field in options if _is_needed(field, layout)]

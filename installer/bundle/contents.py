@@ -39,12 +39,12 @@ SYSTEM_LIBRARIES = re.compile(
 
 
 def own_modules() -> list[str]:
-    """All of them, since commands, dialogs and the painter are imported by name."""
+    """All of our modules, since commands, dialogs and the painter are imported by name."""
     return [_module_name(file) for file in _own_files() if file.suffix == ".py" and file.stem != "__main__"]
 
 
 def own_data() -> list[tuple[str, str]]:
-    """Each source, with its folder in the bundle."""
+    """Each of our data files, with its folder in the bundle."""
     data = [file for file in _own_files() if file.suffix != ".py"]
     beside_code = [(str(file), file.parent.relative_to(ROOT).as_posix()) for file in data]
     manual = [
@@ -54,7 +54,7 @@ def own_data() -> list[tuple[str, str]]:
 
 
 def collection_modes() -> dict[str, str]:
-    """numba uses our cache folder only for a kernel whose source file it can find."""
+    """The modules that keep their source: numba caches in our folder only a kernel whose file it can find."""
     sources = (file for file in _own_files() if file.suffix == ".py")
     kernels = [file for file in sources if re.search(r"^\s*@kernel\b", file.read_text("utf-8"), re.MULTILINE)]
     # python-docx reaches its templates through parts/.., so that folder has to exist.

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 
-def settle_in() -> None:
+def prepare_environment() -> None:
     if sys.platform == "win32":
         # numba stamps its cache with this file. With two, each program would undo the other's kernels.
         sys.executable = str(Path(sys.executable).with_name("intervalew.exe"))
@@ -17,7 +17,7 @@ def settle_in() -> None:
 
 
 def _leave_the_root_folder() -> None:
-    """Finder starts an application in /, where `save "results"` could not write."""
+    """Move to the home folder. Finder starts an application in /, where `save "results"` could not write."""
     with suppress(OSError):
         # Not Documents, because macOS would ask for permission to enter it.
         if not sys.argv[1:] and Path.cwd() == Path("/"):
@@ -34,7 +34,7 @@ def _hide_own_libraries() -> None:
 
 
 if __name__ == "__main__":
-    settle_in()
+    prepare_environment()
 
     from app.cli import main
 

@@ -20,7 +20,7 @@ def write_icons(folder: Path) -> None:
 
 
 def _side_panel() -> QImage:
-    """For the Windows installer's first and last pages, at twice their usual density."""
+    """The picture for the Windows installer's first and last pages, at twice their usual density."""
     image = QImage(328, 628, QImage.Format.Format_RGB888)
     image.fill(QColor("#e8f1f8"))
     with QPainter(image) as painter:

@@ -47,7 +47,7 @@ def write_licences(folder: Path, entries: Sequence[Entry]) -> None:
 
 
 def packages_holding(sources: set[str]) -> list[metadata.Distribution]:
-    """PyInstaller is always one: its loader starts the program."""
+    """The packages that these files belong to, and PyInstaller, whose loader starts the program."""
     paths = {Path(source) for source in sources}
     return [
         package

@@ -75,7 +75,7 @@ def try_console(copy: Copy) -> None:
 
 
 def _try_window(copy: Copy) -> None:
-    """Only a window that has opened starts to prepare the kernels."""
+    """Check that the window opens, which shows by its starting to prepare the kernels."""
     window, deadline = copy.open_window(), time.monotonic() + LONGEST_WAIT
     try:
         while not copy.is_prepared():

@@ -8,5 +8,5 @@ class LaunchError(Exception):
 
 
 def say(message: str) -> None:
-    """Progress goes to standard error, so that a script's log can be redirected on its own."""
+    """Print progress on standard error, so that a script's log can be redirected on its own."""
     print(message, file=sys.stderr, flush=True)

@@ -14,7 +14,7 @@ OLDER_QT = {"PySide6-Essentials<6.12", "PySide6-Essentials<6.10; python_version 
 
 
 def why_qt_cannot_run() -> str:
-    """Nothing if it can."""
+    """Why this system is too old for Qt; empty if it is not."""
     if sys.platform == "win32" and sys.getwindowsversion().build < WINDOWS_BUILD:
         return (
             f"Intervale's window and graphs need {WINDOWS_NAME} (build {WINDOWS_BUILD}) or later, and this "

@@ -69,7 +69,10 @@ def _run(arguments: list[str]) -> int:
 
 
 def _qt_allows(task: str) -> bool:
-    """Only the window and the tests cannot start without Qt. A script needs it just for graphs."""
+    """Whether the task can start.
+
+    Only the window and the tests need Qt; a script needs it just for graphs.
+    """
     display = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
     window = display and task not in ("run", "selftest", *DEVELOPMENT)
     return linux.provide_qt_libraries(window) or not (window or task == "test")

@@ -14,7 +14,7 @@ HERE = Path(__file__).parent
 
 
 def check_tools() -> None:
-    """PyInstaller copies Qt's X11 libraries from this system, and only warns if they are missing."""
+    """Require Qt's X11 libraries, which PyInstaller copies from this system and only warns of if missing."""
     if not linux.provide_qt_libraries(window=True, variables={"DISPLAY": "any"}):
         raise LaunchError("The bundle cannot be built without them.")
 

@@ -29,7 +29,7 @@ def identity() -> str | None:
 
 
 def check_tools() -> None:
-    """Half a set of credentials is a mistake, and must not end in a download that macOS refuses."""
+    """Refuse half a set of credentials, which would end in a download that macOS refuses."""
     missing = [name for name in (*NOTARY.values(), "MACOS_SIGNING_IDENTITY") if not os.environ.get(name)]
     if missing and _notarises():
         raise LaunchError(f"Notarisation also needs {', '.join(missing)}.")
@@ -106,7 +106,10 @@ def _notarises() -> bool:
 
 
 def _notarise(upload: Path, stapled: Path) -> None:
-    """A refusal leaves no ticket, so stapling is what fails then."""
+    """Notarise the upload and staple its ticket.
+
+    A refusal leaves no ticket, so stapling is what fails then.
+    """
     account = [word for option, name in NOTARY.items() for word in (option, os.environ[name])]
     call("xcrun", "notarytool", "submit", upload, *account, "--wait")
     call("xcrun", "stapler", "staple", stapled)

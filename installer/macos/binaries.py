@@ -19,7 +19,7 @@ BINDINGS = re.compile(
 
 
 def oldest_system(binaries: Iterable[Path], processor: str) -> Version:
-    """The most demanding one decides. Finder then explains, where an older system would crash."""
+    """The latest macOS that any binary declares. Finder then explains, where an older system would crash."""
     counted = (file for file in binaries if not BINDINGS.fullmatch(file.name))
     return max(version for file in counted for version in _declared(file.read_bytes(), processor))
 

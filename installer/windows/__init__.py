@@ -48,7 +48,10 @@ def package() -> Path:
 
 
 def compile_installer(folder: Path, work: Path, setup: Path, version: str = VERSION) -> None:
-    """`work` holds the icons. The settings go in a file, where no path needs a command line's quoting."""
+    """Run NSIS; `work` holds the icons.
+
+    The settings go in a file, where no path needs a command line's quoting.
+    """
     settings = {"VERSION": version, "BUNDLE": folder, "PICTURES": work, "SETUP": setup}
     settings |= {"WINDOWS_BUILD": systems.WINDOWS_BUILD, "WINDOWS_NAME": systems.WINDOWS_NAME}
     if signing := signing_command():
@@ -61,7 +64,10 @@ def compile_installer(folder: Path, work: Path, setup: Path, version: str = VERS
 
 
 def deletions(folder: Path) -> list[str]:
-    """Each file by name, and folders only once empty, so that what a user saved among them stays."""
+    """The uninstaller's lines.
+
+    They name each file, and remove only empty folders, so that what a user saved among them stays.
+    """
     lines = []
     for path in sorted(folder.rglob("*"), reverse=True):
         name = str(PureWindowsPath(path.relative_to(folder))).replace("$", "$$")
@@ -83,7 +89,7 @@ def signing_command() -> list[str]:
 
 
 def _file_named_by(variable: str) -> str:
-    """In full, since NSIS signs from another folder."""
+    """The full path that an environment variable holds, since NSIS signs from another folder."""
     file = Path(os.environ.get(variable, ""))
     if not file.is_file():
         raise LaunchError(f"To sign through a service, {variable} must name a file. See docs/building.md.")
@@ -95,7 +101,7 @@ def _makensis() -> str:
 
 
 def _find(name: str, usual_place: str, source: str) -> str:
-    """Neither tool's installer puts it on the PATH."""
+    """A tool's path. Neither tool's installer puts it on the PATH."""
     installed = sorted(Path(os.environ.get("PROGRAMFILES(X86)", "C:/Program Files (x86)")).glob(usual_place))
     if found := shutil.which(name) or (installed and installed[-1]):
         return str(found)

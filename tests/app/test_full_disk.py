@@ -10,7 +10,7 @@ import pytest
 from app import cli
 from app.settings import Settings
 from app.startup import kernels
-from app.startup.kernel_process import Preparation
+from app.startup.kernel_process import KernelProcess
 from engine.base.kernel_cache import KernelCache
 from engine.session import Session
 
@@ -53,7 +53,7 @@ def test_kernels_that_were_not_kept_do_not_count_as_prepared(monkeypatch, tmp_pa
 def test_no_kernels_are_prepared_for_a_cache_that_cannot_be_made(qapp, monkeypatch, tmp_path):
     (tmp_path / "file").touch()
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "file" / "cache"))
-    preparation, running = Preparation(), []
+    preparation, running = KernelProcess(), []
     preparation.running_changed.connect(running.append)
     preparation.start_if_needed()
     preparation.stop()

@@ -138,7 +138,7 @@ def test_other_programs_get_the_users_own_library_path(monkeypatch):
     variables = {"LD_LIBRARY_PATH": "/bundle:/mine", "LD_LIBRARY_PATH_ORIG": "/mine", "QT_PLUGIN_PATH": "/b"}
     monkeypatch.setattr(os, "environ", variables)
     monkeypatch.setattr(sys, "platform", "linux")
-    entry.settle_in()
+    entry.prepare_environment()
     assert variables == {"LD_LIBRARY_PATH": "/mine", "PYINSTALLER_RESET_ENVIRONMENT": "1"}
 
 
@@ -149,5 +149,5 @@ def test_a_start_from_finder_works_in_the_home_folder(monkeypatch, tmp_path, arg
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.setattr(sys, "platform", "darwin")
     monkeypatch.setattr(sys, "argv", ["intervale", *arguments])
-    entry.settle_in()
+    entry.prepare_environment()
     assert tmp_path.samefile(".") == moves

@@ -51,7 +51,7 @@ OF_ROWS = {
 }
 
 
-def work_out(call: Call) -> tuple[Floats, ValueLabels]:
+def egen_values(call: Call) -> tuple[Floats, ValueLabels]:
     function = call["function"]
     if call.scope.group_codes is not None and (function not in OF_GROUPS or call["by"]):
         raise UserError(f"The by prefix cannot be used with {'by()' if call['by'] else function}.")

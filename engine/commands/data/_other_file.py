@@ -49,7 +49,7 @@ def read_other(
         error.field = error.field or "file"
         raise
     # Headings are put in lower case, except by import excel, so one identifier can come with two spellings.
-    spellings = namesakes(loaded.data.names, keys)
+    spellings = case_variants(loaded.data.names, keys)
     data = renamed(loaded.data, spellings) if spellings else loaded.data
     try:
         kept = {*(data[key].name for key in keys), *expand_varlist(wanted or "_all", data)}
@@ -60,7 +60,7 @@ def read_other(
     return data.without(set(data.names) - kept), [*map(Note, loaded.notes), *warnings]
 
 
-def namesakes(names: Sequence[str], others: Iterable[str]) -> dict[str, str]:
+def case_variants(names: Sequence[str], others: Iterable[str]) -> dict[str, str]:
     """Those of `names` that differ only in capitals from one of `others`, which `names` lack."""
     lacking = {other.casefold(): other for other in others if other not in names}
     folded = [name.casefold() for name in names]

@@ -1,6 +1,6 @@
 import numpy as np
 
-from engine.commands.data._other_file import PART, READING, USING, namesakes, read_other
+from engine.commands.data._other_file import PART, READING, USING, case_variants, read_other
 from engine.commands.shared.changes import EXAMPLE, settings_lost
 from engine.commands.shared.menus import COMBINE_DATA
 from engine.data.column import Column
@@ -49,7 +49,7 @@ def run(session: Session, call: Call) -> Result:
         if rest.columns and (alone := [name for name in own.names if name not in rest]):
             notes.append(Note(f"Only in {place}: {listed(alone)}."))
     if twins := [
-        f"{new} and {old}" for new, old in namesakes(other.names, data.names).items() if new not in data
+        f"{new} and {old}" for new, old in case_variants(other.names, data.names).items() if new not in data
     ]:
         notes.append(
             warning(

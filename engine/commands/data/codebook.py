@@ -92,10 +92,7 @@ def _entry(data: Dataset, column: Column, call: Call) -> list[Block]:
         column.values[groups.first_rows].tolist(), np.bincount(groups.codes).tolist(), strict=True
     ):
         code, label = data.show(column.name, value, labels=False), data.show(column.name, value)
-        rows.append(
-            Row(
-                (f'"{code}"' if column.is_text else code, *["" if label == code else label] * labelled, count)
-            )
-        )
-    headings = (Heading("Value"), *[Heading("Label")] * labelled, Heading("Count", COUNT))
+        shown = f'"{code}"' if column.is_text else code
+        rows.append(Row((shown, "" if label == code else label, count) if labelled else (shown, count)))
+    headings = (Heading("Value"), *([Heading("Label")] if labelled else []), Heading("Count", COUNT))
     return [Facts(title, tuple(items.items())), Table("", headings, tuple(rows))]

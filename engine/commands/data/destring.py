@@ -3,7 +3,7 @@ import re
 import numpy as np
 
 from engine.commands.data._conversion import TARGET, targets
-from engine.commands.data._destring_damage import damage
+from engine.commands.data._destring_warnings import misreading_warnings
 from engine.commands.shared.changes import EXAMPLE
 from engine.commands.shared.menus import CHANGE_DATA
 from engine.data.column import Column, text_codes
@@ -66,7 +66,7 @@ def _convert(session: Session, call: Call, column: Column, target: str) -> list[
     problems = [f"{odd} became missing.{_values_lost(texts, read)}"] if odd else []
     # Without those options only a very long number can change, so other texts need no second reading.
     if call["ignore"] or call["percent"] or (np.abs(numbers) >= 10.0**EXACT_DIGITS).any():
-        problems += damage(texts, numbers, codes, percent=call["percent"])
+        problems += misreading_warnings(texts, numbers, codes, percent=call["percent"])
     is_divided = call["percent"] and any("%" in text for text in texts)
     hidden = [number is None and hides_a_value(text) for text, number in zip(texts, read, strict=True)]
     values = np.where(hidden, MARKED_UNKNOWN, numbers / 100 if is_divided else numbers)[codes]
@@ -79,8 +79,9 @@ def _convert(session: Session, call: Call, column: Column, target: str) -> list[
 
 
 def _numbers(texts: list[str], call: Call) -> list[float | None]:
-    """None for a text that is no number."""
-    ignored = str.maketrans("", "", "".join(map(unquote, words(call["ignore"]))) + "%" * call["percent"])
+    """The number in each text, or None for a text that is no number."""
+    characters = "".join(map(unquote, words(call["ignore"]))) + ("%" if call["percent"] else "")
+    ignored = str.maketrans("", "", characters)
     # Swapping the marks makes a stray point fail, as it may separate thousands.
     marks = str.maketrans(",.", ".,") if call["dpcomma"] else {}
     cleaned = (text.translate(ignored).strip() for text in texts)

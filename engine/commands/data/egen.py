@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.commands.data._egen_functions import OF_GROUPS, OF_ROWS, OTHERS, work_out
+from engine.commands.data._egen_functions import OF_GROUPS, OF_ROWS, OTHERS, egen_values
 from engine.commands.shared.changes import EXAMPLE, add_columns
 from engine.commands.shared.menus import CHANGE_DATA
 from engine.data.column import Column
@@ -76,7 +76,7 @@ SPEC = Command(
 def run(session: Session, call: Call) -> Result:
     data = session.data
     with blaming("of"), np.errstate(all="ignore"):
-        values, labels = work_out(call)
+        values, labels = egen_values(call)
     column = Column(call["newvar"], finite_or_missing(values))
     source = call["of"]
     if source in data and data[source].is_date and call["function"] in ("min", "max", "mean", "median"):

@@ -62,7 +62,7 @@ def run(session: Session, call: Call) -> Result:
     session.data = replace(data, value_labels={**data.value_labels, name: labels})
     note = add_columns(session, Column(call["generate"], values, source.label, value_label=name))
     counts = dict(zip(texts, np.bincount(places).tolist(), strict=True))
-    return Result(note, _numbers_lost(session.data, source.name, counts, codes), _near_twins(texts))
+    return Result(note, _numbers_lost(session.data, source.name, counts, codes), _spelling_warning(texts))
 
 
 def _numbers_lost(
@@ -87,7 +87,7 @@ def _numbers_lost(
     )
 
 
-def _near_twins(texts: list[str]) -> Note | None:
+def _spelling_warning(texts: list[str]) -> Note | None:
     alike: dict[str, list[str]] = {}
     for text in texts:
         alike.setdefault(" ".join(text.casefold().split()), []).append(f'"{text}"')

@@ -34,9 +34,9 @@ def run(session: Session, call: Call) -> Result:
     if not found:
         raise UserError("Write frame NAME: command, or frame put, create, change, drop or dir.")
 
-    def back_home(state: State) -> State:
+    def restore_frame(state: State) -> State:
         return replace(state, frame=home) if home in state.frames else state
 
-    with afterwards(session, back_home):
+    with afterwards(session, restore_frame):
         session.update(frame=known_frame(session, found[1]))
         return run_prefixed(session, found[2])

@@ -22,7 +22,8 @@ def run(session: Session, call: Call) -> Result:
     state = session.state
     rows = []
     for name, data in state.frames.items():
-        marks = ["current"] * (name == state.frame) + ["not saved"] * (name in state.changed_frames)
+        facts = {"current": name == state.frame, "not saved": name in state.changed_frames}
+        marks = [mark for mark, holds in facts.items() if holds]
         rows.append(Row((name, len(data), len(data.columns), data.label, ", ".join(marks))))
     headings = (Heading("Frame"), Heading("Rows", COUNT), Heading("Variables", COUNT), Heading("Title"))
     return Result(

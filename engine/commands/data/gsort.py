@@ -40,7 +40,7 @@ def run(session: Session, call: Call) -> Result:
     with blaming("keys"):
         typed = re.findall(r"\s*([+-]?)\s*([^\s+-]+|[+-])", call["keys"])
         keys = [(one_variable(name, data), sign == "-") for sign, name in typed]
-    values = [_falling(data[n], call["mfirst"]) if falls else data[n].sort_key() for n, falls in keys]
+    values = [_descending_key(data[n], call["mfirst"]) if falls else data[n].sort_key() for n, falls in keys]
     order = np.lexsort(values[::-1])
     rising = tuple(name for name, _ in takewhile(lambda key: not key[1], keys))
     session.data = replace(data.take(order), sorted_by=rising)
@@ -52,6 +52,6 @@ def run(session: Session, call: Call) -> Result:
     return Result(add_columns(session, Column(call["generate"], np.cumsum(starts))))
 
 
-def _falling(column: Column, missing_first: bool) -> Floats:
+def _descending_key(column: Column, missing_first: bool) -> Floats:
     key = column.sort_key()
     return -key if missing_first or column.is_text else np.where(column.missing(), key, -key)

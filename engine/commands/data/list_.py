@@ -57,7 +57,7 @@ def run(session: Session, call: Call) -> Result:
         headings.insert(0, Heading("Row", COUNT))
         columns.insert(0, (shown + 1).tolist())
     rows: list[Row] = []
-    for gap, cells in zip(_gaps(data, shown, call), zip(*columns, strict=True), strict=True):
+    for gap, cells in zip(_separator_rows(data, shown, call), zip(*columns, strict=True), strict=True):
         rows += [Row(()), Row(cells)] if gap else [Row(cells)]
     cut = f"Only the first {len(shown):,} of {counted(len(chosen), 'row')} are shown. Narrow them with if."
     return Result(Table("", tuple(headings), tuple(rows), (cut,) if len(shown) < len(chosen) else ()))
@@ -73,7 +73,7 @@ def _cells(data: Dataset, name: str, rows: Ints, *, labels: bool) -> list[Cell]:
     return [table.Number(value, column.format) for value in values]
 
 
-def _gaps(data: Dataset, rows: Ints, call: Call) -> Mask:
+def _separator_rows(data: Dataset, rows: Ints, call: Call) -> Mask:
     if call["separator"]:
         return np.diff(np.arange(len(rows)) // min(call["separator"], MOST_ROWS), prepend=0) != 0
     codes = group_by(data, call["sepby"], rows).codes

@@ -40,7 +40,7 @@ SPEC = Command(
 
 
 def setcells_command(names: Sequence[str], rows: Sequence[int], cells: Sequence[Sequence[str]]) -> str:
-    """`rows` count from zero, and `cells` are as typed."""
+    """The command that sets these cells. `rows` count from zero, and `cells` are as typed."""
     runs = [
         [row + 1 for _, row in run] for _, run in groupby(enumerate(rows), lambda pair: pair[1] - pair[0])
     ]

@@ -27,7 +27,7 @@ class LogFile(Listener):
         self._waiting_since = ""  # The command with which the waiting text starts.
         self._cause = ""  # Why it waits.
         self._has_warned = False
-        self._news: list[Note] = []
+        self._notes: list[Note] = []
 
     def started(self, command: str) -> None:
         self.onward.started(command)
@@ -46,8 +46,8 @@ class LogFile(Listener):
         if entry.error and not self._has_reported:
             self._has_reported = True
             self._add(f"Error: {entry.error}\n")
-        news = self._take_news()
-        return self.onward.finishing(replace(entry, blocks=(*entry.blocks, *news)) if news else entry)
+        notes = self._take_notes()
+        return self.onward.finishing(replace(entry, blocks=(*entry.blocks, *notes)) if notes else entry)
 
     def finished(self, entry: Entry) -> None:
         self.onward.finished(entry)
@@ -55,20 +55,20 @@ class LogFile(Listener):
     def close(self) -> tuple[Note, ...]:
         self._write()
         if self._waiting:
-            return (warning(f"Closed the log {self.path}, which is incomplete: {self._shortfall()}"),)
-        return *self._take_news(), Note(f"Closed the log {self.path}.")
+            return (warning(f"Closed the log {self.path}, which is incomplete: {self._failure_text()}"),)
+        return *self._take_notes(), Note(f"Closed the log {self.path}.")
 
-    def _take_news(self) -> list[Note]:
-        news, self._news = self._news, []
+    def _take_notes(self) -> list[Note]:
+        notes, self._notes = self._notes, []
         if self._waiting and not self._has_warned:
             advice = "That is added as soon as it can be, so mend this before you close the log."
-            news.append(warning(f"The log {self.path} cannot be written: {self._shortfall()} {advice}"))
+            notes.append(warning(f"The log {self.path} cannot be written: {self._failure_text()} {advice}"))
         elif self._has_warned and not self._waiting:
-            news.append(Note(f"The log {self.path} is being written again, and has caught up."))
+            notes.append(Note(f"The log {self.path} is being written again, and has caught up."))
         self._has_warned = bool(self._waiting)
-        return news
+        return notes
 
-    def _shortfall(self) -> str:
+    def _failure_text(self) -> str:
         return f'{self._cause}. It lacks the output from the command "{self._waiting_since}" onwards.'
 
     def _add(self, text: str) -> None:
@@ -94,7 +94,7 @@ class LogFile(Listener):
 
     def _start_again(self) -> None:
         self.path.touch(PRIVATE)  # Who could read the lost one is not known.
-        self._news.append(
+        self._notes.append(
             warning(
                 f"The log {self.path} was moved or deleted. A new one of that name lacks all that came "
                 f'before the command "{self._waiting_since}".'
@@ -103,7 +103,7 @@ class LogFile(Listener):
 
 
 def _append_whole(path: Path, content: bytearray) -> None:
-    """All or nothing, so that a second try repeats no text."""
+    """Append all of the content or none, so that a second try repeats no text."""
     size = path.stat().st_size
     try:
         with path.open("ab") as file:

@@ -13,7 +13,7 @@ from engine.session import Session
 
 @contextmanager
 def keeping_other_version(session: Session, path: Path, *, replace: bool) -> Iterator[list[Note]]:
-    """A script must not stop to ask, so a version that someone else saved meanwhile is copied first."""
+    """Copy aside any version that someone else saved meanwhile, since a script must not stop to ask."""
     if not (replace and session.files.guards_other_versions and session.files.changed_elsewhere(path)):
         yield []
         return

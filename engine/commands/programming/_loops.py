@@ -18,7 +18,7 @@ def holds(session: Session, condition: str) -> bool:
     return bool(truth(as_values(evaluate_scalar(parse_expression(condition), session.scope()))))
 
 
-def run_turn(session: Session, body: str) -> bool:
+def run_iteration(session: Session, body: str) -> bool:
     """Run the body once, and say whether the loop goes on."""
     session.monitor.check()
     run_block(session, body)
@@ -31,6 +31,6 @@ def run_for_each(session: Session, name: str, items: Iterable[str], body: str) -
         raise UserError(f"{name} cannot be the name of a macro.")
     for item in items:
         set_macro(session, name, item)
-        if not run_turn(session, body):
+        if not run_iteration(session, body):
             return
     set_macro(session, name, "")

@@ -22,7 +22,7 @@ from engine.session import Session
 LOCALS = Raw("locals", "Names of local macros", required=True)
 
 
-def set_aside(session: Session, names: str, fresh: Iterator[str]) -> Result:
+def assign_temporaries(session: Session, names: str, fresh: Iterator[str]) -> Result:
     for name in names.split():
         if not re.fullmatch(r"\w{1,32}", name):
             raise UserError(f"{name} cannot name a macro. Use up to 32 letters, digits and underscores.")
@@ -50,7 +50,7 @@ def unused_files() -> Iterator[str]:
 
 @cache
 def _folder() -> "TemporaryDirectory[str]":
-    """Only its owner can enter it. It is removed when the program ends."""
+    """The folder of temporary files. Only its owner can enter it. It is removed when the program ends."""
     try:
         return TemporaryDirectory(prefix="intervale-", ignore_cleanup_errors=True)
     except OSError as error:

@@ -113,7 +113,7 @@ def _repeated(session: Session, command: str, groups: Groups, go_on: bool, title
 
 
 def _headed(blocks: tuple[Block, ...], label: str) -> list[Block]:
-    """Each block names its group, so that it still does when it is copied or exported alone."""
+    """The blocks with their group's name, so that each has it when it is copied or exported alone."""
 
     def headed(block: Block) -> Block:
         if isinstance(block, Table | Facts | Figure):

@@ -30,7 +30,7 @@ SPEC = Command(
 
 
 def run(session: Session, call: Call) -> Result:
-    kind, subject = _claim(call["claim"])
+    kind, subject = _kind_and_subject(call["claim"])
     if kind.endswith("variable"):
         _check_variables(kind, subject, session.data, call["exact"])
     elif call["exact"]:
@@ -43,7 +43,7 @@ def run(session: Session, call: Call) -> Result:
     return Result()
 
 
-def _claim(text: str) -> tuple[str, str]:
+def _kind_and_subject(text: str) -> tuple[str, str]:
     for kind in _KINDS:
         rest: str | None = text
         for word in kind.split():

@@ -43,7 +43,11 @@ def run(session: Session, call: Call) -> Result:
     old = session.state.named_values.get(name)
     if not isinstance(old, Matrix):
         raise UserError(f"There is no matrix {name}.", Code.NOT_FOUND)
-    store(session, name, _named(old, side, formula) if side else _patched(old, corner, formula, call.scope))
+    store(
+        session,
+        name,
+        _named(old, side, formula) if side else _with_submatrix(old, corner, formula, call.scope),
+    )
     return Result()
 
 
@@ -54,7 +58,7 @@ def _named(matrix: Matrix, side: str, text: str) -> Matrix:
     return replace(matrix, column_names=names) if side == "col" else replace(matrix, row_names=names)
 
 
-def _patched(matrix: Matrix, corner: str, formula: str, scope: Scope) -> Matrix:
+def _with_submatrix(matrix: Matrix, corner: str, formula: str, scope: Scope) -> Matrix:
     place, patch = evaluate_matrix(corner, scope).values.ravel() - 1, evaluate_matrix(formula, scope).values
     if len(place) != 2 or not ((place >= 0) & (place + patch.shape <= matrix.values.shape)).all():
         raise UserError(f"The new values do not fit in the matrix at [{corner}].", Code.TYPE_MISMATCH)

@@ -104,12 +104,14 @@ def run(session: Session, call: Call) -> Result:
         )
     codes = np.full(len(data), -1)
     codes[rows] = groups.codes
-    labels = [groups.label(data, group) for group in range(len(groups))] + ["all groups"] * options["total"]
+    labels = [groups.label(data, group) for group in range(len(groups))]
+    if options["total"]:
+        labels.append("all groups")
     items, outcomes = words("=".join(split(wanted, "="))), []
     for group in range(len(labels)):
         session.monitor.progress(group, len(labels))
         outcomes.append(_one_group(session, command, items, codes == group if group < len(groups) else rows))
-        session.log("" if options["nodots"] else "." + "\n" * (group + 1 == len(labels)))
+        session.log("" if options["nodots"] else ".\n" if group + 1 == len(labels) else ".")
     keys = Dataset.of(
         (data[n].with_values(data[n].values[groups.first_rows]) for n in names), data.value_labels
     )
@@ -146,7 +148,7 @@ def _cautions(outcomes: Sequence[_Outcome]) -> list[str]:
     usual = max(counts, key=counts.__getitem__, default=())
     shifted = ([name for name in outcome.references if name not in usual] for outcome in outcomes)
     remarks = (
-        f" Unlike in other groups, the reference is {listed(names)}." * bool(names) for names in shifted
+        f" Unlike in other groups, the reference is {listed(names)}." if names else "" for names in shifted
     )
     return [(outcome.caution + remark).strip() for outcome, remark in zip(outcomes, remarks, strict=True)]
 

@@ -1,4 +1,4 @@
-from engine.commands.programming._temporaries import LOCALS, set_aside, unused_files
+from engine.commands.programming._temporaries import LOCALS, assign_temporaries, unused_files
 from engine.language.call import Call
 from engine.language.spec import Command
 from engine.output.result import Result
@@ -17,4 +17,4 @@ SPEC = Command(
 
 
 def run(session: Session, call: Call) -> Result:
-    return set_aside(session, call["locals"], unused_files())
+    return assign_temporaries(session, call["locals"], unused_files())

@@ -1,4 +1,4 @@
-from engine.commands.programming._loops import BLOCK_HELP, holds, run_turn
+from engine.commands.programming._loops import BLOCK_HELP, holds, run_iteration
 from engine.language.call import Call
 from engine.language.fields import Raw
 from engine.language.spec import Command
@@ -20,6 +20,6 @@ SPEC = Command(
 
 def run(session: Session, call: Call) -> Result:
     condition, body = split_block(call["block"])
-    while holds(session, session.expand(condition)) and run_turn(session, body):
+    while holds(session, session.expand(condition)) and run_iteration(session, body):
         pass
     return Result()

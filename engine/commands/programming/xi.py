@@ -82,7 +82,10 @@ def run(session: Session, call: Call) -> Result:
 
 
 def _indicators(data: Dataset, name: str) -> list[_Indicator]:
-    """Whole numbers from zero up keep their values as codes; anything else is numbered from 1."""
+    """An indicator for each level but the first.
+
+    Whole numbers from zero up keep their values as codes; anything else is numbered from 1.
+    """
     column = data[name]
     absent, values = column.missing(), column.values
     levels = text_codes(values[~absent])[0] if column.is_text else np.unique(values[~absent]).tolist()

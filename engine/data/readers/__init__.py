@@ -78,7 +78,7 @@ def read_file(path: Path, options: ReadOptions, monitor: Monitor = SILENT) -> Lo
 
 
 def file_format(path: Path) -> str:
-    """One of "text", "workbook", "stata", "spss", "sas" and "xport"."""
+    """The file's format: "text", "workbook", "stata", "spss", "sas" or "xport"."""
     with explained(path), existing_file(path).open("rb") as file:
         check_bytes(path.stat().st_size)
         start = file.read(64)

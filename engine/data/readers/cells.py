@@ -37,7 +37,7 @@ class Formats:
 
     @property
     def shows_no_whole_date(self) -> bool:
-        """A spreadsheet gives such formats to the dates that it makes of 1.5 and 1.45."""
+        """Whether all dates hide the day or year, as do those that a spreadsheet makes of 1.5 and 1.45."""
         is_date = ~np.isnan(self.day_counts)
         return bool(is_date.any() and (self.lacks_day | self.lacks_year)[is_date].all())
 
@@ -72,7 +72,7 @@ class Cells:
         return float(self.numbers[row]) if self.numbers is not None and code == NUMBER else self.texts[code]
 
     def spread(self, per_text: ArrayLike, for_numbers: Any) -> NDArray[Any]:
-        """One value for each text becomes one for each row."""
+        """One value for each row, from one for each text."""
         return np.append(per_text, for_numbers).take(self.codes)
 
     def having(self, chosen: Sequence[bool] | Mask) -> Mask:

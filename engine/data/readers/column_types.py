@@ -74,7 +74,7 @@ def _has_values(cells: Cells) -> bool:
 
 
 def guess_kind(sample: Sequence[Cell]) -> str:
-    """ "number", "date" or "text", by what most cells are."""
+    """What most of the cells are: "number", "date" or "text"."""
     cells = [cell for cell in sample if not isinstance(cell, str) or not missing_kind(cell)]
     kinds = list(map(cell_kind, cells))
     numbers, dates = kinds.count("number"), kinds.count("date")
@@ -90,7 +90,7 @@ def guess_kind(sample: Sequence[Cell]) -> str:
 
 
 def _is_amount(cell: Cell) -> bool:
-    """A number that is neither a year, a month of a year, a count of days to a date, nor a code."""
+    """Whether a number is neither a year, a month of a year, a count of days to a date, nor a code."""
     text = spelled(cell)
     number = POINT.read(text) or COMMA.read(text) or 0
     is_date = 1900 <= number < 2200 or number >= 10_000 or re.fullmatch(r"\d\d?\.(?:19|20)\d\d", text)

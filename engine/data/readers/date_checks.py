@@ -11,7 +11,7 @@ from engine.data.formats import EPOCH, format_number
 from engine.data.missing import MARKED_UNKNOWN
 from engine.data.readers.column_types import Part
 from engine.data.readers.options import Advice, Report
-from engine.data.written_dates import Written
+from engine.data.written_dates import DateParts
 from engine.errors import name_rows
 
 _BIRTH = re.compile(r"birth|brth|born|dob|geb|naiss|naci|nasc", re.IGNORECASE)
@@ -43,7 +43,10 @@ def warn_of_numbers_in_date_cells(part: Part, report: Report) -> bool:
 
 
 def settle_months(part: Part, values: Floats, report: Report) -> None:
-    """Typed into a spreadsheet, "Sep 2020" becomes 1 September in a format that hides the day."""
+    """Deal with dates shown as months.
+
+    Typed into a spreadsheet, "Sep 2020" becomes 1 September in a format that hides the day.
+    """
     cells, known = part.cells, ~np.isnan(values)
     if cells.formats is None or not (rows := cells.formats.lacks_day & known).any():
         return
@@ -87,14 +90,17 @@ def warn_of_early_dates(part: Part, days: Floats, epoch: date, report: Report) -
     command = command.format(f"dofc({name})" if (days % 1 > 0).any() else name)
     report.warn(
         f"{name} is {format_number(found[0], '%td')} in {name_rows(is_year)}"
-        f"{', or a day near it' * bool(np.ptp(found))}. That is how a spreadsheet shows a bare year, here "
+        f"{', or a day near it' if np.ptp(found) else ''}. That is how a spreadsheet shows a bare year, here "
         f"{found[0] - origin:.0f}, in a date cell. Enter the whole date, or mark it as not known: {command}",
         Advice("Mark as not known", variable=name, commands=command),
     )
 
 
 def warn_of_added_years(part: Part, report: Report) -> None:
-    """Typed into a spreadsheet, 3/4 becomes a day of the current year, in a format that hides the year."""
+    """Warn of dates shown without a year.
+
+    Typed into a spreadsheet, 3/4 becomes a day of the current year, in a format that hides the year.
+    """
     cells = part.cells
     if cells.formats is None or not (rows := np.flatnonzero(cells.formats.lacks_year)).size:
         return
@@ -106,12 +112,15 @@ def warn_of_added_years(part: Part, report: Report) -> None:
         )
 
 
-def may_be_swapped(written: Written) -> bool:
+def may_be_swapped(written: DateParts) -> bool:
     return not written.mark and written.day <= 12 and written.day != written.month
 
 
-def warn_of_swaps(part: Part, written: Sequence[Written | None], order: str, report: Report) -> None:
-    """Set to the wrong country, a spreadsheet converts the dates with a day up to 12, and leaves the rest."""
+def warn_of_swaps(part: Part, written: Sequence[DateParts | None], order: str, report: Report) -> None:
+    """Warn of swapped days and months.
+
+    Set to the wrong country, a spreadsheet converts the dates with a day up to 12, and leaves the rest.
+    """
     dates = [one for one in written if one]
     typed = [(one.month if order == "mdy" else one.day) > 12 for one in dates if one.mark]
     converted = [one.day <= 12 for one in dates if not one.mark]

@@ -22,14 +22,15 @@ from engine.data.readers.date_checks import (
     warn_of_numbers_in_date_cells,
     warn_of_swaps,
 )
-from engine.data.readers.gaps import Gaps, entries
+from engine.data.readers.gaps import UnreadEntries, entries
 from engine.data.readers.numbers import POINT
 from engine.data.readers.options import Advice, Question, ReadOptions, Report
 from engine.data.written_dates import (
     DAY,
     EXCEL_EPOCH,
     ORDERS,
-    Written,
+    DateParts,
+    default_top_year,
     from_day_number,
     possible_orders,
     split_dates,
@@ -48,7 +49,7 @@ class DateReader:
     epoch: date = EXCEL_EPOCH
 
     def __post_init__(self) -> None:
-        self.top_year = self.options.top_year or date.today().year + 1
+        self.top_year = self.options.top_year or default_top_year()
         self.used_top_year: int | None = None
         self.used_orders: set[str] = set()
         parted = {
@@ -63,8 +64,8 @@ class DateReader:
             for name, written in self._written.items()
         }
 
-    def _split(self, cells: Cells) -> list[Written | None]:
-        texts, written = list(dict.fromkeys(cells.texts)), dict[str, Written | None]()
+    def _split(self, cells: Cells) -> list[DateParts | None]:
+        texts, written = list(dict.fromkeys(cells.texts)), dict[str, DateParts | None]()
         for start in range(0, len(texts), MANY_TEXTS):
             self.monitor.check()
             some = texts[start : start + MANY_TEXTS]
@@ -75,14 +76,18 @@ class DateReader:
         return part.place in self.options.swapped_columns
 
     def read(self, part: Part) -> Column:
-        """Text if the order of day and month is not known, or if entries do not fit and no option decides."""
+        """The column as dates.
+
+        It stays text if the order of day and month is not known, or if entries do not fit and no option
+        decides.
+        """
         name, cells, report = part.name, part.cells, self.report
         if (moments := self._moments(part)) is None:
             return text_column(name, cells, report, verbatim=bool(part.forced))
         days = moments / DAY
         timed = bool((np.floor(days) < days).any())
         values = moments if timed else days
-        gaps = Gaps(name, cells, values)
+        gaps = UnreadEntries(name, cells, values)
         are_numbers = not part.forced and warn_of_numbers_in_date_cells(part, report)
         if len(gaps.misfits) and not part.forced:
             if not are_numbers:

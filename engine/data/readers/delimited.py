@@ -57,7 +57,7 @@ def read_delimited(path: Path, options: ReadOptions, monitor: Monitor) -> Loaded
 
 
 @dataclass
-class _Growing:
+class _ColumnBuilder:
     """One column of a large file, block by block."""
 
     column: int
@@ -146,7 +146,7 @@ class _Text(Source):
         `marks` has the decimal mark of each column of numbers. With None, only whole numbers come as such.
         """
         content, most, done = self.splitter.content, self._most_rows(start, stop), 0
-        growing = [] if only is None else [_Growing(only, np.zeros(most, np.int32), np.empty(0))]
+        growing = [] if only is None else [_ColumnBuilder(only, np.zeros(most, np.int32), np.empty(0))]
         widths = np.empty(most, np.int64)
         blocks = self.splitter.blocks(start, stop)
         block = next(blocks, None)
@@ -155,7 +155,9 @@ class _Text(Source):
             widest = int(widths[done : done + len(block)].max())
             check_shape(most, widest)
             for column in range(len(growing), widest) if only is None else ():
-                growing.append(_Growing(column, np.zeros(most, np.int32), np.empty(most * (column in marks))))
+                growing.append(
+                    _ColumnBuilder(column, np.zeros(most, np.int32), np.empty(most * (column in marks)))
+                )
             # The next block is split while this one's columns are read.
             jobs: list[Callable[[], Block | None]] = [lambda: next(blocks, None)]
             jobs += [partial(g.add, content, block, done, marks.get(g.column)) for g in growing]
@@ -204,7 +206,7 @@ class _Text(Source):
             )
 
     def _check_quotes(self, columns: list[Cells], start: int, width: int) -> None:
-        """Two stray quotation marks join the rows between them."""
+        """Look for stray quotation marks, since two of them join the rows between them."""
         mark = self.splitter.delimiter[0]
         for cells in columns if width > 1 else ():
             if "\n" not in "".join(cells.texts):
@@ -224,6 +226,6 @@ class _Text(Source):
 
 
 def compile_kernels() -> None:
-    """Only a large file needs them, so no example does this in passing."""
+    """Compile the reader's kernels. Only a large file needs them, so no example does this in passing."""
     source = _Text(Splitter(b"1,a\n" * SMALL_FILE, ","), ReadOptions(), Report(), SILENT)
     source.columns(0, 1, ["x", "y"], ".")

@@ -54,13 +54,13 @@ def check_encoding(name: str) -> str:
 
 def as_utf8(content: bytes, encoding: str | None, report: Report) -> tuple[bytes, str]:
     """The content without a byte-order mark, and the encoding that it had."""
-    encoding = encoding or _marked(content)
+    encoding = encoding or _unicode_encoding(content)
     if not encoding and content.isascii():
         return content, "utf-8"
     encoding = encoding or _guessed(content, report)
     if codecs.lookup(encoding).name == "utf-8":
         content = content.removeprefix(codecs.BOM_UTF8)
-        return content if content.isascii() else _mended(content, report), encoding
+        return content if content.isascii() else _with_western_lines_decoded(content, report), encoding
     try:
         return content.decode(encoding).removeprefix("\ufeff").encode(), encoding
     except UnicodeError as error:
@@ -69,7 +69,7 @@ def as_utf8(content: bytes, encoding: str | None, report: Report) -> tuple[bytes
         raise UserError(message, Code.FILE_UNREADABLE, field="encoding") from None
 
 
-def _marked(content: bytes) -> str | None:
+def _unicode_encoding(content: bytes) -> str | None:
     for mark, encoding in (_MARKS | {codecs.BOM_UTF8: "utf-8"}).items():
         if content.startswith(mark):
             return encoding
@@ -82,8 +82,8 @@ def _marked(content: bytes) -> str | None:
     return None
 
 
-def _mended(content: bytes, report: Report) -> bytes:
-    """Lines pasted in from a Western code page are the usual cause of bytes that are not UTF-8."""
+def _with_western_lines_decoded(content: bytes, report: Report) -> bytes:
+    """Valid UTF-8, with stray bytes read as the Western code page that they are usually pasted from."""
     text = content.decode("utf-8", "surrogateescape")
     stray = _STRAY.search(text)
     if not stray:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 Place = tuple[int, int]  # A row and a column, from zero.
-Look = Literal["percent", "month", "yearless", "day", "clock", "plain"]
+FormatKind = Literal["percent", "month", "yearless", "day", "clock", "plain"]
 
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|general', re.IGNORECASE)
-_BUILT_IN: dict[int, Look] = {
+_BUILT_IN: dict[int, FormatKind] = {
     **dict.fromkeys((9, 10), "percent"),
     **dict.fromkeys((14, 15, 22), "day"),
     **dict.fromkeys((18, 19, 20, 21, 45, 47), "clock"),
@@ -19,7 +19,7 @@ EARLY = 10_000  # Below this count of days, a date may not give its number back:
 
 
 @dataclass
-class Findings:
+class SheetDetails:
     errors: dict[Place, str] = field(default_factory=dict)
     uncalculated: list[Place] = field(default_factory=list)
     percentages: list[Place] = field(default_factory=list)
@@ -29,7 +29,7 @@ class Findings:
     has_hidden_rows: bool = False
     counts_from_1904: bool = False
 
-    def add_number(self, place: Place, number: float, look: Look) -> None:
+    def add_number(self, place: Place, number: float, look: FormatKind) -> None:
         if look == "percent":
             self.percentages.append(place)
         elif look == "month":
@@ -40,7 +40,7 @@ class Findings:
             self.early[place] = number
 
 
-def look_of(number: int, code: str | None) -> Look:
+def format_kind(number: int, code: str | None) -> FormatKind:
     """How a number format shows a number. Excel's own formats have a number and need no code."""
     if not code:
         return _BUILT_IN.get(number, "plain")

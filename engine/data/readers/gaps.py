@@ -13,7 +13,7 @@ from engine.data.text_dates import hides_a_value, says_no_such_date
 from engine.errors import listed, name_rows
 
 
-class Gaps:
+class UnreadEntries:
     """The rows in which `values` has nothing yet."""
 
     def __init__(self, name: str, cells: Cells, values: Floats) -> None:
@@ -37,7 +37,10 @@ class Gaps:
             report.warn(f"In {self.name}, {entries(self.cells, errors)} was read as missing.")
 
     def fill_dates(self, report: Report) -> None:
-        """Whatever stands for a date must not pass for an empty cell, which says that nothing happened."""
+        """Make unread dates missing.
+
+        Whatever stands for a date must not pass for an empty cell, which says that nothing happened.
+        """
         for place, text in enumerate(self._texts):
             if text == "?" or self._kinds[place] == "error":
                 self._kinds[place] = ""
@@ -72,7 +75,7 @@ class Gaps:
 
 
 def entries(cells: Cells, rows: Ints) -> str:
-    """'"a" and "b" in rows 3 and 7'."""
+    """Examples of the entries in these rows: '"a" and "b" in rows 3 and 7'."""
     texts = list(dict.fromkeys(spelled(cells[row])[:40] for row in rows[:100].tolist()))
-    examples = listed([f'"{text}"' for text in texts[:3]] + ["others"] * (len(texts) > 3))
+    examples = listed([f'"{text}"' for text in texts[:3]] + (["others"] if len(texts) > 3 else []))
     return f"{examples} in {name_rows(rows)}"

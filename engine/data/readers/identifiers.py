@@ -47,7 +47,7 @@ def must_stay_distinct(
 ) -> bool:
     """Whether the column has identifiers that are one number. `numbers` are its texts as they are read."""
     is_named = names_identifier(heading)
-    if not (is_named or _has_two_parts(cells)) or not (twins := _twins(cells, numbers)):
+    if not (is_named or _has_two_parts(cells)) or not (twins := _equal_as_numbers(cells, numbers)):
         return False
     pair = f'"{twins[0]}" and "{twins[1]}"'
     if is_named or _counts_through_ten(cells):
@@ -73,7 +73,7 @@ def must_stay_distinct(
     return False
 
 
-def _twins(cells: Cells, numbers: Sequence[float | None]) -> tuple[str, str] | None:
+def _equal_as_numbers(cells: Cells, numbers: Sequence[float | None]) -> tuple[str, str] | None:
     """Two entries that differ as they are written, but not as numbers."""
     first: dict[float, str] = {}
     for text, number in zip(cells.texts, numbers, strict=True):
@@ -92,7 +92,7 @@ def _has_two_parts(cells: Cells) -> bool:
 
 
 def _counts_through_ten(cells: Cells) -> bool:
-    """1.1 to 1.9 and then 1.10, with no 1.0 or 1.05 as measurements would have."""
+    """Whether entries run 1.1 to 1.9 and then 1.10, with no 1.0 or 1.05 as measurements would have."""
     ends: dict[str, set[str]] = defaultdict(set)
     for found in filter(None, map(_TWO_PARTS.fullmatch, cells.as_text().texts)):
         if found[2].startswith("0"):

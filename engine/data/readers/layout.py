@@ -65,7 +65,7 @@ class Head:
         return _filled(row) >= self.usual - (self.usual > 2)
 
     def first_full_row(self) -> int:
-        """Or an earlier one that starts with a value, as no title does."""
+        """The first row that is mostly filled, or that starts with a value, as no title does."""
         for place, row in self.rows.items():
             if 2 * _filled(row) > self.usual or is_value(row[min(_places(row))]):
                 return place
@@ -93,7 +93,7 @@ class Head:
         return sum(column in self.typed and is_value(cell) for column, cell in enumerate(row))
 
     def _names_by_signs(self, row: Row) -> bool:
-        """Such as % and Na, which are not words."""
+        """Whether the row names the columns by signs such as % and Na, which are not words."""
         return self.typed <= _places(row) and not re.search(r"\d", "".join(map(spelled, row)))
 
     def _names_years(self, row: Row) -> bool:
@@ -149,7 +149,7 @@ def count_footer_rows(columns: Sequence[Cells], rows: Ints) -> int:
 
 
 def variable_names(headings: Sequence[str], fallbacks: Sequence[str], case: str) -> list[str]:
-    """As in Stata, whatever cannot be in a name is left out. Repeats get _2, _3 and so on."""
+    """Names from headings, less what cannot be in a name, as in Stata. Repeats get _2, _3 and so on."""
     wanted = [_name(heading, case) or fallback for heading, fallback in zip(headings, fallbacks, strict=True)]
     taken, repeats, names = set(wanted), dict[str, int](), []
     for stem in wanted:
@@ -171,7 +171,7 @@ def _name(heading: str, case: str) -> str:
 
 
 def column_letters(number: int) -> str:
-    """1 is A, and 27 is AA."""
+    """A column's letters in a spreadsheet: 1 is A, and 27 is AA."""
     return column_letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number else ""
 
 

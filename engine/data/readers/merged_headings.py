@@ -10,7 +10,10 @@ _SEARCHED_ROWS = 60
 
 
 def upper_heading_row(cells: Sequence[Sequence[Any]], merges: Sequence[Merge]) -> int | None:
-    """A merged title is not one: names must repeat below it, or a heading beside it span both rows."""
+    """The upper of two rows of headings, if any.
+
+    A merged title is not one: names must repeat below it, or a heading beside it span both rows.
+    """
     for row in sorted({top for (top, _), _ in merges if top < min(_SEARCHED_ROWS, len(cells) - 2)}):
         below = [
             name for left, right in _spans(cells, merges, row) for name in cells[row + 1][left : right + 1]

@@ -15,7 +15,7 @@ from engine.data.readers import identifiers, units
 from engine.data.readers.cells import NUMBER, Cells, spelled
 from engine.data.readers.column_types import Part, text_column
 from engine.data.readers.date_checks import warn_of_numbers_in_date_cells
-from engine.data.readers.gaps import Gaps, entries
+from engine.data.readers.gaps import UnreadEntries, entries
 from engine.data.readers.numbers import COMMA, POINT, Notation, marks_shown
 from engine.data.readers.options import Advice, Report
 from engine.data.written_dates import DAY, from_day_number, split_date
@@ -55,14 +55,14 @@ class NumberReader:
         values = np.empty(len(cells)) if cells.numbers is None else cells.numbers
         rows = np.flatnonzero(cells.codes != NUMBER)
         values[rows] = np.array(per_text, float).take(cells.codes.take(rows))
-        if any(cells.texts) and len(misfits := Gaps(name, cells, values).misfits):
+        if any(cells.texts) and len(misfits := UnreadEntries(name, cells, values).misfits):
             if not part.forced:
                 self._explain_misfits(part, cells, misfits)
                 return text_column(name, cells, report)
             self._add_date_cells(name, cells, values)
         units.settle_units(name, cells, values, notation, report, in_texts=bool(part.forced))
         if any(cells.texts):
-            gaps = Gaps(name, cells, values)
+            gaps = UnreadEntries(name, cells, values)
             gaps.fill_numbers(report, _advice_on(name, cells, gaps.misfits))
         if grouped := next(filter(notation.is_grouped, cells.texts), None):
             example = f'{name} ("{grouped}" is {spelled(read(grouped) or 0.0)})'
@@ -90,7 +90,10 @@ class NumberReader:
             self.report.note("Cells with a date format were read as the numbers that they hold: {}.", example)
 
     def _own_notation(self, part: Part) -> tuple[Cells, Notation]:
-        """REDCap, for one, writes calculated fields with a point beside typed ones with a comma."""
+        """The column's own decimal mark.
+
+        REDCap, for one, writes calculated fields with a point beside typed ones with a comma.
+        """
         cells, other = part.cells, COMMA if self.notation.decimal == "." else POINT
 
         def shows_only_the_other(cells: Cells) -> bool:
@@ -166,7 +169,7 @@ class NumberReader:
 
 
 def _may_be_dates(part: Part, values: Floats, epoch: date) -> bool:
-    """With no name to say so, it takes several whole numbers that all count to days between 1990 and now."""
+    """Whether the column has several whole numbers that all count to days between 1990 and now."""
     is_named = bool(_DATE_NAME.search(part.name))
     first, last = (date(1990, 1, 1) - epoch).days, (date.today() - epoch).days + 366
     if not is_named and (values[:100] < first).any():  # Spares most columns of a large file the rest.

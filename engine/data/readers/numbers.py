@@ -50,7 +50,7 @@ POINT, COMMA = Notation("."), Notation(",")
 
 
 def missing_kind(text: str) -> str:
-    """One of "blank", "marker", "infinity" and "error"; "" if the text is no missing value."""
+    """The kind of missing value: "blank", "marker", "infinity" or "error"; "" if the text is none."""
     if not text or text in _EXTENDED:
         return "blank"
     if text.lower() in _MISSING or text in _DASHES:
@@ -63,7 +63,7 @@ def missing_for(text: str) -> float:
 
 
 def is_number(cell: Cell) -> bool:
-    """In one notation or the other."""
+    """Whether the cell is a number, with a decimal point or a decimal comma."""
     return not isinstance(cell, str) or POINT.read(cell) is not None or COMMA.read(cell) is not None
 
 

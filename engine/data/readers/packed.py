@@ -11,7 +11,7 @@ from zipfile import ZipFile
 
 from engine.base.monitor import Monitor
 from engine.data import limits
-from engine.data.readers.findings import Findings
+from engine.data.readers.findings import SheetDetails
 from engine.errors import UserError
 
 
@@ -31,7 +31,7 @@ def check_extent(rows: int, columns: int) -> None:
 
 
 def pieces(archive: ZipFile, name: str, monitor: Monitor) -> Iterator[bytes]:
-    """Cut after a row where there is one near the end, so that no cell is split."""
+    """A member of the archive in pieces, cut after a row where possible so that no cell is split."""
     size, rest = archive.getinfo(name).file_size, b""
     with archive.open(name) as part:
         while more := part.read(1 << 20):
@@ -44,10 +44,13 @@ def pieces(archive: ZipFile, name: str, monitor: Monitor) -> Iterator[bytes]:
     yield rest
 
 
-def inspect_open_document(archive: ZipFile, monitor: Monitor) -> dict[str, Findings]:
-    """All its sheets are laid out at once, and one row or cell can be repeated any number of times."""
+def inspect_open_document(archive: ZipFile, monitor: Monitor) -> dict[str, SheetDetails]:
+    """The details of each sheet of an .ods file.
+
+    All its sheets are laid out at once, and one row or cell can be repeated any number of times.
+    """
     row = column = rows = columns = earlier_cells = top = 0
-    sheets, found = defaultdict[str, Findings](Findings), Findings()
+    sheets, found = defaultdict[str, SheetDetails](SheetDetails), SheetDetails()
 
     def opened(tag: str, attributes: dict[str, str]) -> None:
         nonlocal row, column, rows, columns, earlier_cells, top, found

@@ -7,7 +7,7 @@ from engine.data.readers.transport import member_names, members_of
 
 
 def part_names(path: Path) -> list[str]:
-    """No cells or rows are read. Other kinds of file have no parts."""
+    """The names of a file's sheets or datasets, without reading their rows. Other kinds have none."""
     kind = file_format(path)
     with explained(path):
         if kind == "workbook":

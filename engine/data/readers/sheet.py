@@ -11,7 +11,7 @@ import numpy as np
 from engine.base.monitor import Monitor
 from engine.data import limits
 from engine.data.readers.cells import Cell, Cells, Formats, tidy
-from engine.data.readers.findings import Findings, Place
+from engine.data.readers.findings import Place, SheetDetails
 from engine.data.readers.layout import HEAD_ROWS, Head, Row, column_letters
 from engine.data.readers.merged_headings import join_headings, upper_heading_row
 from engine.data.readers.source import Source
@@ -19,7 +19,7 @@ from engine.data.readers.source import Source
 
 class Sheet(Source):
     def __init__(
-        self, name: str, sheet: Any, findings: Findings, header: int | None, monitor: Monitor
+        self, name: str, sheet: Any, findings: SheetDetails, header: int | None, monitor: Monitor
     ) -> None:
         self.name, self.findings, self.monitor = name, findings, monitor
         last_row, last_column = sheet.end or (0, 0)
@@ -95,8 +95,8 @@ class Sheet(Source):
     def fallback_name(self, number: int) -> str:
         return column_letters(number)
 
-    def likeness(self) -> int:
-        """0 if it is empty, 2 if it looks like a table of data, else 1."""
+    def table_score(self) -> int:
+        """How like a table the sheet is: 0 if it is empty, 2 if it looks like a table of data, else 1."""
         head = Head(self.head(0))
         return bool(head.rows) + bool(
             head.typed and head.usual > 1 and len(head.rows) > 2 and head.header() is not None

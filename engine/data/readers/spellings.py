@@ -28,7 +28,8 @@ def warn_of_spellings(name: str, heading: str, cells: Cells, report: Report) -> 
         rarer = cells.having([text in spellings[1:] for text in cells.texts])
         quoted = listed([f'"{text}"' for text in spellings])
         named.append(f"{quoted} ({name_rows(rarer)})")
-    named += [f"and {len(clashes) - len(named):,} more"] * (len(clashes) > len(named))
+    if len(clashes) > len(named):
+        named.append(f"and {len(clashes) - len(named):,} more")
     commands = merging_commands(name, clashes)
     report.warn(
         f"{name} has spellings that count as different values: {'; '.join(named)}. If they mean the same, "

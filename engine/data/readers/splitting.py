@@ -49,7 +49,7 @@ class Splitter:
         return len(self.content) < SMALL_FILE
 
     def count_lines(self) -> int:
-        """No fewer than the rows."""
+        """The number of lines, which is no less than that of the rows."""
         signs, count = np.frombuffer(self.content, np.uint8), 1
         for start in range(0, len(signs), _BLOCK_CELLS):
             piece = signs[start : start + _BLOCK_CELLS + 1]
@@ -93,7 +93,7 @@ class Splitter:
         return [cells[firsts[row] : firsts[row + 1]] for row in range(len(block))]
 
     def rows(self, start: int, stop: int) -> list[list[str]]:
-        """At most one block of them, which bounds the work on a very wide file."""
+        """These rows as texts, but at most one block of them, which bounds the work on a very wide file."""
         block = next(self.blocks(start, stop), None)
         return [[tidy(cell).strip() for cell in row] for row in self.texts(block)] if block else []
 

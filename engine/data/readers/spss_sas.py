@@ -119,7 +119,7 @@ def _recode_missing(
     labels: dict[int | str, str],
     report: Report,
 ) -> None:
-    """Each declared code becomes one of .a to .z, and keeps its label."""
+    """Turn each declared missing code into one of .a to .z, which keeps its label."""
     codes = sorted({*single, *values[declared].tolist()})
     for code, letter in zip(codes, NAMES[1:], strict=False):
         declared &= values != code

@@ -176,7 +176,7 @@ def _numbers(raw: NDArray[Any], kind: int, release: int) -> Values:
 
 
 def _long_texts(cursor: Cursor) -> dict[int, str]:
-    """Keyed as the data refer to them: a variable and a row packed into eight bytes."""
+    """The strL texts, keyed as the data refer to them: a variable and a row packed into eight bytes."""
     texts = {0: ""}
     cursor.tag(b"<strls>")
     while cursor.release >= 117 and cursor.skips(b"GSO"):
@@ -217,7 +217,7 @@ def _value_labels(cursor: Cursor) -> dict[str, ValueLabels]:
 
 
 def _early_value_labels(cursor: Cursor) -> dict[str, ValueLabels]:
-    """Up to Stata 5, each label has eight characters."""
+    """The value labels of a file up to Stata 5, in which each has eight characters."""
     found: dict[str, ValueLabels] = {}
     while cursor.position < len(cursor.content):
         count, name = cursor.number(2), cursor.text(cursor.name_size)

@@ -49,7 +49,7 @@ class Cursor:
         return self.decoded(self.take(size))
 
     def long_text(self) -> str:
-        """A binary one is kept whole if it is text, and not a picture or the like."""
+        """The next strL. A binary one is kept whole if it is text, and not a picture or the like."""
         kind, raw = self.number(1), self.take(self.number(4))
         if kind == BINARY_TEXT:
             with suppress(UnicodeDecodeError):

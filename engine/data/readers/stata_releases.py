@@ -20,7 +20,7 @@ def label_size(release: int) -> int:
 
 
 def old_type(release: int, code: int) -> int:
-    """As the later releases code it: the width of a text, or one of the numeric types."""
+    """An old type code as the later releases write it: a text's width, or one of the numeric types."""
     if release >= 111:
         return dict(zip(range(251, 256), _TYPES, strict=True)).get(code, code)
     kind = dict(zip(b"bilfd", _TYPES, strict=True)).get(code, code - 127)
@@ -39,5 +39,5 @@ def missing_codes(release: int, kind: int) -> tuple[float, float]:
 
 
 def early_missing(release: int, kind: int) -> float | None:
-    """Up to Stata 5 a missing double lay among the ordinary numbers."""
+    """The missing double of files up to Stata 5, which lies among the ordinary numbers."""
     return 2.0**333 if release <= 105 and kind == dta.DOUBLE else None

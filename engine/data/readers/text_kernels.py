@@ -170,7 +170,10 @@ def _read_numbers(
     numbers: Floats,
     codes: NDArray[np.int32],
 ) -> tuple[int, int]:
-    """Gives the count of the cells that are left as text, and the room that they need."""
+    """Read the plain numbers.
+
+    Gives the count of the cells that are left as text, and the room that they need.
+    """
     texts = size = 0
     for row in range(len(codes)):
         cell, codes[row] = firsts[row] + column, EMPTY

@@ -54,7 +54,7 @@ def members_of(path: Path) -> list[Member]:
 
 
 def member_names(members: list[Member]) -> list[str]:
-    """A name that is repeated gets a number, so that each dataset can be chosen."""
+    """The datasets' names. A repeated one gets a number, so that each dataset can be chosen."""
     names = [member.name or "DATASET" for member in members]
     return [f"{name}#{i + 1}" if name in names[:i] else name for i, name in enumerate(names)]
 

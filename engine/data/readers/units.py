@@ -39,7 +39,7 @@ def advice_on_limits(name: str, texts: Iterable[str]) -> str:
 
 
 def warn_of_units(name: str, place: int, cells: Cells, report: Report) -> bool:
-    """Of a column that stays text, if that is because of units or signs."""
+    """Warn of a column that stays text because of units or signs. Returns whether it did."""
     sample = [text for text in map(spelled, cells.sample) if not missing_kind(text)]
     marked = [t for t in sample if split_unit(t)[1] or _LIMIT.fullmatch(t) or _SIGNED.fullmatch(t)]
     if not marked or len(marked) + sum(map(is_number, sample)) <= 0.8 * len(sample):
@@ -52,7 +52,7 @@ def warn_of_units(name: str, place: int, cells: Cells, report: Report) -> bool:
             Advice(f"Read {name} as numbers", "numericcols", str(place)),
         )
     elif units - {""}:
-        named = listed(sorted(units - {""}) + ["none"] * ("" in units))
+        named = listed(sorted(units - {""}) + (["none"] if "" in units else []))
         report.warn(f"{start} The units differ ({named}): convert them to one in the file.{limits}")
     else:
         report.warn(start + (limits or " Write them as plain numbers in the file."))
@@ -68,7 +68,7 @@ def shared_unit(cells: Cells) -> str:
 
 
 def _units(cells: Cells) -> set[str]:
-    """Plain numbers have the unit ""."""
+    """The units that the column's numbers have. Plain numbers have the unit ""."""
     units = {unit.lower() for number, unit in map(split_unit, cells.texts) if is_number(number)}
     return units | {""} if (cells.codes == NUMBER).any() else units
 
@@ -96,7 +96,7 @@ def settle_units(
 
 
 def _scaled(values: Floats, factor: float) -> Floats:
-    """Through the digits, because 0.07 * 100 is not quite 7."""
+    """The values times the factor, rounded to 15 digits because 0.07 * 100 is not quite 7."""
     return np.array([float(f"{value * factor:.15g}") for value in values.tolist()])
 
 

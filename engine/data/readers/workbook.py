@@ -14,7 +14,7 @@ import python_calamine as calamine
 from engine.base.monitor import SILENT, Monitor
 from engine.data import limits
 from engine.data.readers import packed, xlsx_sheet
-from engine.data.readers.findings import Findings, Place
+from engine.data.readers.findings import Place, SheetDetails
 from engine.data.readers.layout import column_letters
 from engine.data.readers.options import Loaded, ReadOptions, Report, unreadable
 from engine.data.readers.sheet import Sheet
@@ -23,7 +23,7 @@ from engine.data.readers.xlsx_package import TEXTS, in_usual_layout
 from engine.data.spreadsheets import unescaped
 from engine.errors import Code, UserError, listed, suggest
 
-Inspector = Callable[[str], Findings]  # Given the name of a sheet.
+Inspector = Callable[[str], SheetDetails]  # Given the name of a sheet.
 _PROTECTED = (
     "It is protected by a password. Open it in your spreadsheet program, and save a copy without one."
 )
@@ -102,10 +102,10 @@ def _named(wanted: str, names: list[str]) -> str:
 def _first_table(sheets: Iterator[Sheet]) -> Sheet:
     fallback = None
     for sheet in sheets:
-        likeness = sheet.likeness()
-        if likeness == 2:
+        table_score = sheet.table_score()
+        if table_score == 2:
             return sheet
-        fallback = fallback or (sheet if likeness else None)
+        fallback = fallback or (sheet if table_score else None)
     if fallback is None:
         raise unreadable("All its sheets are empty.")
     return fallback
@@ -135,7 +135,7 @@ def _address(place: Place) -> str:
 
 
 def _ranges(places: list[Place]) -> list[str]:
-    """Such as C2:C40, for cells that follow each other down a column."""
+    """The cells' addresses, with ranges such as C2:C40 for those that follow each other down a column."""
     downwards = enumerate(sorted(places, key=lambda place: place[::-1]))
     runs = ([p for _, p in run] for _, run in groupby(downwards, lambda at: (at[1][1], at[1][0] - at[0])))
     return [":".join(map(_address, dict.fromkeys((run[0], run[-1])))) for run in runs]

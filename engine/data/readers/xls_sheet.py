@@ -9,7 +9,7 @@ from typing import Any
 import xlrd
 
 from engine.base.monitor import Monitor
-from engine.data.readers.findings import Findings, look_of
+from engine.data.readers.findings import SheetDetails, format_kind
 
 # The other library may well read a file that this one finds fault with.
 _FAULTS = (xlrd.XLRDError, xlrd.compdoc.CompDocError, struct.error, AssertionError, LookupError, ValueError)
@@ -26,13 +26,13 @@ def is_encrypted(content: bytes) -> bool:
         return "encrypted" in str(error)
 
 
-def inspect_sheet(content: bytes, name: str, monitor: Monitor) -> Findings:
-    found = Findings()
+def inspect_sheet(content: bytes, name: str, monitor: Monitor) -> SheetDetails:
+    found = SheetDetails()
     try:
         with _book(content) as book:
             found.counts_from_1904 = bool(book.datemode)
             sheet, keys = book.sheet_by_name(name), [style.format_key for style in book.xf_list]
-            looks = [look_of(key, book.format_map[key].format_str) for key in keys]
+            looks = [format_kind(key, book.format_map[key].format_str) for key in keys]
             found.has_hidden_rows = any(row.hidden for row in sheet.rowinfo_map.values())
             for row in range(sheet.nrows):
                 monitor.check()

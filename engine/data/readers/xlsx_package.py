@@ -100,7 +100,7 @@ def _links(archive: ZipFile, stored: dict[str, str], owner: str) -> dict[str, tu
 
 
 def _with_usual_prefix(book: bytes) -> bytes:
-    """The library knows a sheet's key only as r:id."""
+    """The workbook's XML with each sheet's key as r:id, the only spelling that the library knows."""
     found = re.search(rb"\s([\w.-]+):id=", book)
     if not found or b"xmlns:r=" in book:
         return book

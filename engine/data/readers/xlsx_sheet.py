@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from engine.base.monitor import Monitor
-from engine.data.readers.findings import Findings, Look, Place, look_of
+from engine.data.readers.findings import FormatKind, Place, SheetDetails, format_kind
 from engine.data.readers.layout import column_letters, column_number
 from engine.data.readers.packed import check_extent, pieces
 from engine.data.readers.xlsx_package import BOOK, STYLES, sheet_part
@@ -25,9 +25,11 @@ _ATTRIBUTE = re.compile(rb"""([\w:]+)\s*=\s*["']([^"']*)["']""")
 _TRUE = ("1", "true")
 
 
-def inspect_sheet(archive: ZipFile, sheet: str, monitor: Monitor) -> Findings:
+def inspect_sheet(archive: ZipFile, sheet: str, monitor: Monitor) -> SheetDetails:
     book = ElementTree.fromstring(archive.read(BOOK))
-    found = Findings(counts_from_1904=any(p.get("date1904") in _TRUE for p in book.iterfind("{*}workbookPr")))
+    found = SheetDetails(
+        counts_from_1904=any(p.get("date1904") in _TRUE for p in book.iterfind("{*}workbookPr"))
+    )
     formulas = _Formulas(any(p.get("fullCalcOnLoad") in _TRUE for p in book.iterfind("{*}calcPr")))
     styled = _styled_cells(archive)
     rows = columns = 0
@@ -73,7 +75,7 @@ class _Formulas:
                 self._empty.append(_place(column, row))
 
     def uncalculated(self, rows: int, columns: int) -> list[Place]:
-        """Beside other results in its column, a zero is a result too."""
+        """The formulas that have no result. Beside other results in its column, a zero is a result too."""
         calculated = {column_number(letters.decode()) - 1 for letters in self._with_results}
         zeros = {
             (row, column)
@@ -85,16 +87,16 @@ class _Formulas:
         return sorted({*self._empty, *zeros})
 
 
-def _styled_cells(archive: ZipFile) -> dict[Look, re.Pattern[bytes]]:
-    """For each look, a pattern for its cells that hold numbers. Of whole dates, only the early ones match."""
+def _styled_cells(archive: ZipFile) -> dict[FormatKind, re.Pattern[bytes]]:
+    """For each kind of format, a pattern for its cells of numbers. Of whole dates, only early ones match."""
     if STYLES not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read(STYLES))
     codes = {one.get("numFmtId"): one.get("formatCode") for one in styles.iterfind("{*}numFmts/{*}numFmt")}
-    numbered: dict[Look, list[bytes]] = defaultdict(list)
+    numbered: dict[FormatKind, list[bytes]] = defaultdict(list)
     for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
         key = style.get("numFmtId", "0")
-        numbered[look_of(int(key), codes.get(key))].append(b"%d" % number)
+        numbered[format_kind(int(key), codes.get(key))].append(b"%d" % number)
     any_number, early = rb"-?[\d.]+(?:[eE][-+]?\d+)?", rb"-[\d.]+|\d{1,4}(?:\.\d+)?(?:[eE]-\d+)?"
     return {
         look: re.compile(
@@ -108,7 +110,7 @@ def _styled_cells(archive: ZipFile) -> dict[Look, re.Pattern[bytes]]:
 
 
 def _in_usual_form(parts: Iterable[bytes]) -> Iterator[bytes]:
-    """As Excel writes a sheet. Other programs add prefixes or indents, or leave out the cells' addresses."""
+    """A sheet's XML as Excel writes it. Other programs add prefixes or indents, or omit addresses."""
     row = column = 0
 
     def rewritten(tag: re.Match[bytes]) -> bytes:
@@ -122,7 +124,7 @@ def _in_usual_form(parts: Iterable[bytes]) -> Iterator[bytes]:
             column = column_number(letters) or column + 1
             attributes = {b"r": f"{column_letters(column)}{row}".encode()} | attributes
         written = b"".join(b' %b="%b"' % pair for pair in attributes.items())
-        return b"<%b%b%b%b>" % (closing, name, written, b"/" * rest.endswith(b"/"))
+        return b"<%b%b%b%b>" % (closing, name, written, b"/" if rest.endswith(b"/") else b"")
 
     is_usual = None
     for piece in parts:

@@ -24,7 +24,7 @@ def write_dataset(
     options: WriteOptions | None = None,
     format: str = "",
 ) -> list[str]:
-    """By default in the format that the suffix names. Returns warnings of what it could not hold."""
+    """Write a file, by default in its suffix's format. Returns warnings of what it could not hold."""
     format = format or FORMATS.get(path.suffix.lower(), "")
     if not format:
         raise UserError(

@@ -102,7 +102,10 @@ def _untidy(texts: Collection[str]) -> list[str]:
 
 
 def _taken_for_values(texts: Collection[str]) -> Collection[str]:
-    """Not 12, which is still written 12 as a number, nor 007, which the reader keeps as text."""
+    """The texts that would be read back as other values.
+
+    Not 12, which is still written 12 as a number, nor 007, which the reader keeps as text.
+    """
     cells = Cells(np.arange(len(texts), dtype=np.int32), list(texts))
     if guess_kind(cells.sample) != "text":
         unusual = list(filterfalse(_PLAIN_NUMBER.fullmatch, set(texts) - {""}))
@@ -112,7 +115,7 @@ def _taken_for_values(texts: Collection[str]) -> Collection[str]:
 
 
 def _is_word(text: str) -> bool:
-    """One such entry, as 2+ beside 0 and 1, keeps its column as text."""
+    """Whether an entry keeps its column as text, as 2+ does beside 0 and 1."""
     return cell_kind(text) == "text" and not missing_kind(text)
 
 

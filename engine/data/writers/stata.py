@@ -27,7 +27,7 @@ _WHOLE_TYPES = {dta.BYTE: -127, dta.INT: -32_767, dta.LONG: -2_147_483_647}  # W
 
 
 def write_stata(data: Dataset, path: Path, monitor: Monitor) -> list[str]:
-    """Returns a warning for whatever the format cannot hold."""
+    """Write a .dta file. Returns a warning for whatever the format cannot hold."""
     if len(data.columns) > MOST_COLUMNS:
         raise UserError(f"A Stata file holds at most {MOST_COLUMNS:,} variables.", Code.TOO_LARGE)
     long_texts: list[bytes] = []
@@ -58,8 +58,11 @@ def write_stata(data: Dataset, path: Path, monitor: Monitor) -> list[str]:
         file.seek(offsets[1])
         file.write(_tagged("map", struct.pack("<14Q", *offsets)))
     cut = [column.name for column in data.columns if len(column.label) > LONGEST_LABEL]
-    cut += ["the dataset"] * (len(data.label) > LONGEST_LABEL)
-    warnings = [f"The format cuts labels at {LONGEST_LABEL} characters: those of {listed(cut)}."] * bool(cut)
+    if len(data.label) > LONGEST_LABEL:
+        cut.append("the dataset")
+    warnings = []
+    if cut:
+        warnings.append(f"The format cuts labels at {LONGEST_LABEL} characters: those of {listed(cut)}.")
     if owners := _labels_with_nul(data):
         warnings.append(
             f"A label cannot hold the character NUL, which became a space in those of {listed(owners)}."
@@ -74,7 +77,7 @@ def _labels_with_nul(data: Dataset) -> list[str]:
 
 
 def _encoded(text: str) -> bytes:
-    """For a place in which NUL would end the text."""
+    """Text as bytes for a place in which NUL would end it."""
     return text.replace("\0", " ").encode()
 
 
@@ -130,7 +133,7 @@ def _characteristic(data: Dataset, key: str, text: str) -> bytes:
 
 
 def _numbers(column: Column) -> tuple[int, NDArray[Any]]:
-    """In the smallest type that holds every value exactly."""
+    """A variable's type code and values, in the smallest type that holds every value exactly."""
     values, absent = column.values, column.missing()
     known, kind = values[~absent], dta.DOUBLE
     if (known == np.floor(known)).all():

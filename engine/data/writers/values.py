@@ -30,7 +30,7 @@ def headings(data: Dataset, options: WriteOptions) -> list[str]:
 
 
 def plain_values(data: Dataset, column: Column, rows: slice, options: WriteOptions) -> list[Value]:
-    """None is missing, and .a to .z are their names."""
+    """The rows' values as Python objects. None is missing, and .a to .z are their names."""
     values = column.values[rows].tolist()
     if column.is_text:
         return [text or options.missing for text in values]
@@ -53,7 +53,7 @@ def plain_values(data: Dataset, column: Column, rows: slice, options: WriteOptio
 
 
 def as_text(value: Value, format: str = "") -> str:
-    """Numbers keep every digit unless a format is given, and dates follow ISO 8601."""
+    """A value as text. Numbers keep every digit unless a format is given, and dates follow ISO 8601."""
     if isinstance(value, float):
         if format:
             return format_number(value, format)

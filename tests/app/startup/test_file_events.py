@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import QTimer
 
 from app.editor.script_folder import first_file_read, follow_script
-from app.startup.file_events import RETRY_MS, Arrivals
+from app.startup.file_events import RETRY_MS, FileEvents
 from app.widgets import questions
 from engine.session import Session
 from tests.app.test_cli import in_child
@@ -24,16 +24,16 @@ def study(tmp_path):
 
 @pytest.fixture
 def arrive(user):
-    arrivals = Arrivals(user.window)
-    arrivals.deliver_to(user.window)
+    file_events = FileEvents(user.window)
+    file_events.deliver_to(user.window)
 
     def arrive_and_wait(*paths):
         for path in paths:
-            arrivals.add(path)
-        user.qtbot.waitUntil(lambda: not arrivals.waiting, timeout=60_000)
+            file_events.add(path)
+        user.qtbot.waitUntil(lambda: not file_events.waiting, timeout=60_000)
         user.wait()
 
-    arrive_and_wait.add = arrivals.add
+    arrive_and_wait.add = file_events.add
     return arrive_and_wait
 
 

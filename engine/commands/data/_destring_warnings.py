@@ -15,8 +15,13 @@ _PARTS = re.compile(r"(.*?)((?:(?<!\w)[-−])?(?:(?<!\w)[.,])?\d(?:.*\d)?)(\D*)"
 _LIMIT = re.compile(r"[<>≤≥]|\+\s*$")
 
 
-def damage(texts: Sequence[str], numbers: Floats, codes: Ints, *, percent: bool) -> Iterator[str]:
-    """`numbers` are what the distinct `texts` became, before any division by 100; `codes` give the rows."""
+def misreading_warnings(
+    texts: Sequence[str], numbers: Floats, codes: Ints, *, percent: bool
+) -> Iterator[str]:
+    """Warnings of misread numbers.
+
+    `numbers` are what the distinct `texts` became, before any division by 100; `codes` give the rows.
+    """
     parts = {
         place: found
         for place, text in enumerate(texts)

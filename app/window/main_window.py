@@ -1,4 +1,4 @@
-"""The main window: it joins the panes to one another and to the menus, and handles the window's events."""
+"""The main window: it joins the panes to one another and to the menus, and handles its events."""
 
 from pathlib import Path
 

@@ -172,7 +172,7 @@ import sys, numpy as np, pathlib
 from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.data.writers import write_dataset
-from engine.models.monitor import Monitor
+from engine.base.monitor import Monitor
 
 class Stall(Monitor):
     def progress(self, done, total):

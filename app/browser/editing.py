@@ -7,12 +7,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu
 
 from app.browser.clipboard import copied, pasted
-from app.browser.edits import (
-    deletion_commands,
-    fill_commands,
-    paste_commands,
-    unused_name,
-)
+from app.browser.edits import deletion_commands, fill_commands, paste_commands, unused_name
 from app.browser.grid import Grid
 from app.browser.properties import PropertiesDialog
 from app.browser.selection import Selection

@@ -2,11 +2,7 @@ from dataclasses import replace
 
 from engine.commands.file._opening import SIZE, SOME_VARIABLES, opened, read_for, source_file
 from engine.commands.shared.clear_option import CLEAR
-from engine.commands.shared.reading_options import (
-    READING_OPTIONS,
-    check_options_suit_file,
-    read_options,
-)
+from engine.commands.shared.reading_options import READING_OPTIONS, check_options_suit_file, read_options
 from engine.data.readers import FILE_KINDS
 from engine.language.call import Call
 from engine.language.spec import Command

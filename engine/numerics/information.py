@@ -39,9 +39,18 @@ def positive_inverse(information: Floats) -> Floats:
 
     Each eigenvalue is made positive, so that a Newton step by this inverse always raises the likelihood.
     """
+    root = inverse_root(information)
+    return root @ root.T
+
+
+def inverse_root(information: Floats) -> Floats:
+    """R such that R R' is the positive inverse.
+
+    Transform R and not the inverse, in which an infinite estimate's variance rounds away the others' digits.
+    """
     values, vectors = np.linalg.eigh(information)
     sizes = np.abs(values)
-    return (vectors / np.maximum(sizes, 1e-16 * sizes.max(initial=0) + 1e-300)) @ vectors.T
+    return vectors / np.sqrt(np.maximum(sizes, 1e-16 * sizes.max(initial=0) + 1e-300))
 
 
 def is_semidefinite(information: Floats) -> bool:

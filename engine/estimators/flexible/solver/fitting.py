@@ -8,7 +8,7 @@ from engine.base.arrays import Floats, Mask
 from engine.base.monitor import SILENT, Monitor, NotEstimable, stoppable
 from engine.estimators.flexible.solver.likelihood import evaluate, row_scores
 from engine.estimators.flexible.solver.problem import Problem
-from engine.numerics.information import positive_inverse
+from engine.numerics.information import inverse_root
 from engine.numerics.newton import NEWTON, Objective, Plan, Settings, maximise
 from engine.numerics.runaway import infinite_if_whitened
 from engine.numerics.weak_identification import loosely_held
@@ -76,13 +76,13 @@ def fit(
         at_start = objective.evaluate(start)
     best = maximise(objective, start, settings, monitor, at_start=at_start, plan=plan)
     infinite = infinite_if_whitened(best, start, whitening, weight, RUNNING_STEP)
-    inverse = positive_inverse(best.at.information)
-    if best.converged and not infinite.any() and len(start) and 1 / np.linalg.cond(inverse) < SINGULAR:
+    root = inverse_root(best.at.information)
+    if best.converged and not infinite.any() and len(start) and np.linalg.cond(root) ** -2 < SINGULAR:
         raise NotEstimable("These data cannot determine so many coefficients. Try fewer degrees of freedom.")
     if problem.free_theta and infinite.any() and best.parameters[-1] > LARGEST_LOG_THETA:
         infinite[-1] = True
-    to_finite = whitening.matrix * ~infinite[:, None]
-    covariance = to_finite @ inverse @ to_finite.T
+    finite_root = (whitening.matrix * ~infinite[:, None]) @ root
+    covariance = finite_root @ finite_root.T
     vague = loosely_held(covariance * weight, whitening.spread) & ~infinite & best.converged
     return Fit(
         parameters=whitening.matrix @ best.parameters,
@@ -92,7 +92,7 @@ def fit(
         converged=best.converged,
         infinite=infinite,
         vague=vague,
-        influence=product(product(scores(best.parameters), inverse), to_finite.T) if influence else None,
+        influence=product(product(scores(best.parameters), root), finite_root.T) if influence else None,
     )
 
 

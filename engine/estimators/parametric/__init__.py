@@ -1,0 +1,1 @@
+"""Parametric survival models: streg and stintreg."""

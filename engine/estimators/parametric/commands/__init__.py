@@ -1,0 +1,1 @@
+"""streg, stintreg and the commands that belong to them."""

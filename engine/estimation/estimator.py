@@ -13,6 +13,7 @@ from engine.errors import Code, UserError
 from engine.estimation.few_clusters import ClusterTerm
 from engine.estimation.iteration_log import FitLog
 from engine.estimation.variance import Precision
+from engine.inference.coefficient_table import TableStyle
 from engine.inference.estimates import Estimates, FittedModel
 from engine.inference.request import Request
 from engine.language.design import Coefficient
@@ -99,7 +100,7 @@ class Estimator(ABC, Generic[R, P, S]):
         """The figures above the table."""
 
     @abstractmethod
-    def report(self, estimates: Estimates, *, ratios: bool) -> Report: ...
+    def report(self, estimates: Estimates, style: TableStyle, *, ratios: bool) -> Report: ...
 
     def upgraded(self, estimates: Estimates) -> Estimates:
         """A fit of format 1, given the request that its records show it to have had."""

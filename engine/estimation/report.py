@@ -28,6 +28,7 @@ def report_blocks(
 ) -> tuple[list[Block], Matrix]:
     """The blocks to show, and r(table)."""
     shown = list(range(len(estimates.b)) if report.shown is None else report.shown)
+    degrees = estimates.degrees_of_freedom
     table, numbers = coefficient_table(
         [estimates.coefficients[position] for position in shown],
         estimates.b[shown],
@@ -38,6 +39,7 @@ def report_blocks(
         error_kind=str(estimates.stored.get("vcetype", "")),
         equation_titles=report.equation_titles,
         footnotes=[*_cluster_footnotes(estimates), *report.footnotes],
+        degrees=None if degrees is None else degrees[shown],
     )
     blocks: list[Block] = [warning(caution) for caution in estimates.cautions]
     if header and estimates.header:

@@ -1,7 +1,7 @@
 """The one handler of model commands: a new fit or a replay, with its log, cautions and table."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -47,6 +47,10 @@ class Runner(ABC):
         """What a fit and a replay both do besides."""
         return ()
 
+    def baselines(self, call: Call) -> Mapping[str, tuple[str, str]]:
+        """For stcompare, whose call this is: a label and options for each of this model's baselines."""
+        return {}
+
     def __call__(self, session: Session, call: Call) -> Result:
         log, last = FitLog(session.monitor, session.log, self.pace(call)), session.state.estimates
         only_shows = call.is_replay and call.texts.keys() <= self.replay_options
@@ -60,7 +64,7 @@ class Runner(ABC):
             notes = [replace(n, remedies=tuple(map(self._rerun, n.remedies))) for n in (*fitted, *further)]
         remarks = self.before_showing(session, call, estimates)
         style, ratios = table_style(call, session), self.shows_ratios(call, estimates)
-        report = self.estimator.report(estimates, ratios=ratios)
+        report = self.estimator.report(estimates, style, ratios=ratios)
         blocks, table = report_blocks(estimates, report, style, ratios=ratios, header=not call["noheader"])
         return Result(*remarks, *notes, *blocks, returned={"table": table, "level": style.level})
 

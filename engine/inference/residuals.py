@@ -10,3 +10,11 @@ def martingale_residuals(lower: Floats, upper: Floats) -> Floats:
     with np.errstate(all="ignore"):
         gap = upper - lower
         return np.select([gap <= 0, np.isinf(gap)], [1.0, 0.0], gap / np.expm1(gap)) - lower
+
+
+def deviance_residuals(failures: Floats, expected: Floats) -> Floats:
+    """Deviance residuals, from a subject's observed and expected numbers of failures."""
+    martingale = failures - expected
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gain = np.where(failures > 0, failures * np.log(expected / failures), 0.0)
+    return np.sign(martingale) * np.sqrt(np.maximum(-2 * (martingale + gain), 0))

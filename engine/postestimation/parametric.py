@@ -2,28 +2,33 @@
 
 import hashlib
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from engine.base.arrays import Floats, Ints
+from engine.base.monitor import Monitor, NotEstimable
 from engine.data.dataset import Dataset
-from engine.inference.capabilities import CoxSnellResiduals, Likelihood, SurvivalCurves
+from engine.errors import Code, UserError
+from engine.inference.capabilities import CoxSnellResiduals, Likelihood, Resampling, SurvivalCurves
 from engine.inference.estimates import Estimates
-from engine.inference.fitted_model import HazardCurve, LikelihoodKey, Pattern, ResidualIntervals
+from engine.inference.fitted_model import HazardCurve, LikelihoodKey, Pattern, Refitting, ResidualIntervals
 from engine.language.design import Part
 from engine.postestimation.at_values import Covariates
 from engine.postestimation.margins.response import Population
 from engine.times.timing import Timing
 
+MOST_AVERAGED = 2_000
 PartValues = Callable[[Part], float | Floats]  # A number, or one for each of some subjects.
 
 
-class ParametricModel(SurvivalCurves, CoxSnellResiduals, Likelihood):
+class ParametricModel(SurvivalCurves, CoxSnellResiduals, Likelihood, Resampling):
     """A full likelihood of log time: an exact time adds the log of its density, plus ln t.
 
-    A subclass gives `outcomes`, `fitted_timing` and `hazards_at`, and has the first two of these as fields.
+    A subclass gives `outcomes`, `fitted_timing`, `hazards_at` and `refitted_to`, and the times as fields.
     """
 
+    gives = "Smooth survival curves"
     first_time: float
     last_time: float
     # As a field, filled by `fingerprint_of_spans`, it lets times from stset compare with those of interval().
@@ -53,6 +58,46 @@ class ParametricModel(SurvivalCurves, CoxSnellResiduals, Likelihood):
 
         return cumulative
 
+    def mean_survival(self, estimates: Estimates, data: Dataset, rows: Ints, times: Floats) -> Floats:
+        """The weighted mean of these rows' survival at each time, for a plot."""
+        weights = self.fitted_timing().spans(data, rows).weights
+        if len(rows) > MOST_AVERAGED:
+            # Evenly spaced quantiles of the rows' risks stand for them all.
+            risks = self.cumulative_hazard_of(estimates, data, rows)(np.full(len(rows), np.median(times)))
+            order = np.argsort(risks, kind="stable")
+            shares = (np.arange(MOST_AVERAGED) + 0.5) / MOST_AVERAGED
+            rows = rows[order[np.searchsorted(np.cumsum(weights[order]), shares * weights.sum())]]
+            weights = np.ones(MOST_AVERAGED)
+        cumulative = self.cumulative_hazard_of(estimates, data, rows)
+        return (
+            np.array([np.exp(-cumulative(np.full(len(rows), time))) @ weights for time in times])
+            / weights.sum()
+        )
+
+    def refitted_to(
+        self, data: Dataset, rows: Ints
+    ) -> Callable[[Floats, Floats, Monitor], tuple[Floats, bool]]:
+        """A function from other ends for these rows to the free coefficients, and whether they converged."""
+        raise NotImplementedError
+
+    def refitting(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> Refitting:
+        rows, timing = estimates.sample.locate(data), self.fitted_timing()
+        spans = timing.spans(data, rows)
+        if spans.entry.any() or timing.weight:
+            raise UserError("There is no envelope with late entry or weights.", Code.WRONG_MODEL)
+        refit = self.refitted_to(data, rows)
+
+        def residuals(left: Floats, right: Floats, monitor: Monitor) -> tuple[Floats, Floats]:
+            b = estimates.b.copy()
+            b[estimates.free()], converged = refit(left, right, monitor)
+            if not converged:
+                raise NotEstimable("The refit did not converge.")
+            cumulative = self.cumulative_hazard_of(replace(estimates, b=b), data, rows)
+            return cumulative(left), cumulative(right)
+
+        fitted = self.cumulative_hazard_of(estimates, data, rows)
+        return Refitting(spans.left, spans.right, np.zeros(len(rows), np.int64), None, fitted, residuals)
+
     def weight_variable(self) -> str:
         return self.fitted_timing().weight
 
@@ -60,7 +105,7 @@ class ParametricModel(SurvivalCurves, CoxSnellResiduals, Likelihood):
         timing = self.fitted_timing()
         return LikelihoodKey(
             "full likelihood of log time",
-            times=timing.interval or (*timing.time_variables, "_t0"),
+            times=tuple(filter(None, (*timing.time_variables, timing.entry if timing.interval else "_t0"))),
             events=() if timing.interval else ("_d",),
             weight_kind=timing.weight_kind,
             spans=self.spans_fingerprint,

@@ -10,7 +10,7 @@ from engine.data.dataset import Dataset
 from engine.data.groups import group_by
 from engine.errors import Code, UserError, name_rows
 from engine.output.result import Note
-from engine.times.intervals.checks import usable_rows
+from engine.times.intervals.checks import check_entry, check_weights, usable_rows
 from engine.times.intervals.layout import Layout, interval_ends, records_of
 from engine.times.intervals.study import interval_study
 from engine.times.st.records import Records, records_at, st_records
@@ -61,6 +61,8 @@ class Timing:
     id: str = ""
     weight: str = ""
     weight_kind: str = ""
+    entry: str = ""  # With interval(): when each subject came under observation.
+    epsilon: float = 0.0  # A narrower interval is an exact time, at its upper end.
 
     @staticmethod
     def declared(data: Dataset, left: str = "") -> "Timing":
@@ -73,23 +75,36 @@ class Timing:
 
     @property
     def variables(self) -> tuple[str, ...]:
-        return self.interval or tuple(filter(None, ("_t0", "_t", "_d", self.left, self.id, self.weight)))
+        times = self.interval or ("_t0", "_t", "_d")
+        return tuple(filter(None, (*times, self.entry, self.left, self.id, self.weight)))
 
     def spans(self, data: Dataset, rows: Ints | slice = slice(None)) -> Spans:
         """A row without usable times gets NaN as its left end."""
         if self.interval:
             left, right = interval_ends(data, self.interval, rows)
+            left = np.where((left > 0) & (left < right) & (right - left < self.epsilon), right, left)
             unusable = (left < 0) | (left > right) | (right == 0) | ((left == 0) & np.isinf(right))
             ends = np.where(unusable, np.nan, left), np.where(unusable, np.inf, right)
-            return Spans(np.zeros(len(left)), *ends, np.ones(len(left)))
+            entry = data.numbers(self.entry)[rows] if self.entry else np.zeros(len(left))
+            return Spans(entry, np.maximum(ends[0], entry), ends[1], self._weights(data, rows))
         entry, time, outcome = (data.numbers(name)[rows] for name in ("_t0", "_t", "_d"))
         failed, left = outcome > 0, time
         if self.left:
             given = data.numbers(self.left)[rows]
             left = np.where(failed & (given < time), given, time)
             entry = np.where(~failed & (given < time), given, 0.0)
-        weights = data.numbers(self.weight)[rows] if self.weight else np.ones(len(time))
-        return Spans(entry, left, np.where(failed, time, np.inf), weights)
+        return Spans(entry, left, np.where(failed, time, np.inf), self._weights(data, rows))
+
+    def _weights(self, data: Dataset, rows: Ints | slice) -> Floats:
+        return data.numbers(self.weight)[rows] if self.weight else np.ones(len(data.row_ids[rows]))
+
+    @property
+    def _settings(self) -> StSettings:
+        return StSettings(id=self.id, weight=self.weight, weight_kind=self.weight_kind)
+
+    def records(self, data: Dataset, rows: Ints) -> Records:
+        """For the times of stset."""
+        return records_at(data, rows, self._settings)
 
     def first_records(self, data: Dataset, rows: Ints) -> Ints:
         """One of these rows for each subject, so that an average does not favour those with many."""
@@ -101,9 +116,16 @@ class Timing:
     def usable_rows(self, data: Dataset, chosen: Mask, variables: Sequence[str]) -> tuple[Ints, list[Note]]:
         """The chosen rows that have their times and all of `variables`, and notes on the others."""
         if self.interval:
-            return usable_rows(data, Layout(self.interval), chosen, variables)
-        settings = StSettings(id=self.id, weight=self.weight, weight_kind=self.weight_kind)
-        records = st_records(data, chosen, variables, settings)
+            if self.weight:
+                chosen = chosen & (data.numbers(self.weight) != 0)
+            others = filter(None, (self.entry, self.weight))
+            rows, notes = usable_rows(data, Layout(self.interval), chosen, [*variables, *others])
+            if self.entry:
+                check_entry(data, self.interval, self.entry, rows)
+            if self.weight:
+                check_weights(data, self.weight, self.weight_kind, rows)
+            return rows, notes
+        records = st_records(data, chosen, variables, self._settings)
         if self.left:
             _check_left(data, self.left, records)
         return records.rows, [records.note] if records.note else []
@@ -115,6 +137,7 @@ class Timing:
         if not self.interval:
             return fitted_study(data, records_at(data, rows, settings_of(data)), used, clusters)
         layout = Layout(self.interval)
+        used = [*used, *self.variables]
         return interval_study(data, layout, records_of(data, layout, rows), used=used, clusters=clusters)
 
 

@@ -12,6 +12,7 @@ from engine.commands.paper._effects import (
     effect_rows,
     effects_of,
     reading_notes,
+    short_measure,
 )
 from engine.commands.shared.menus import REPORTS
 from engine.data.dataset import Dataset
@@ -20,7 +21,8 @@ from engine.errors import Code, UserError, counted, listed
 from engine.estimation.display_options import LEVEL, REPORTING, level_of
 from engine.inference.capabilities import SubjectCounts
 from engine.inference.estimates import Estimates
-from engine.inference.wald import wald_test
+from engine.inference.metrics import time_metric_notes
+from engine.inference.wald import wald_test_of
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import Command
@@ -54,6 +56,7 @@ SPEC = Command(
 Fit the model with all its covariates first: it gives the adjusted ratios. Each covariate is then fitted
 alone, on exactly the same rows and with the same strata, weights, offset, frailty, handling of ties and kind
 of standard error. The two columns therefore differ only by the adjustment. The last model stays as it was.
+After a model of time itself, such as the lognormal, the table has time ratios.
 
 Terms that have no meaning apart are fitted together: the covariates of an interaction, a covariate and its
 square, a covariate and its `tvc()` term. A note under the table names them. Enter a categorical
@@ -82,6 +85,7 @@ def run(session: Session, call: Call) -> Result:
     if any(part.variable.startswith("_I") for c in adjusted.coefficients for part in c.parts):
         # One indicator alone would compare its level with all the others, not with the reference.
         raise UserError("Fit the model again without xi:, so that each covariate's levels stay together.")
+    ratios = f"{adjusted.ratio.lower()}s"
     counts = level_counts(adjusted, data)
     alone = unadjusted_estimates(adjusted, data, session.monitor)
     fits = (alone, adjusted)
@@ -99,13 +103,13 @@ def run(session: Session, call: Call) -> Result:
     headings = [Heading("Subjects", COUNT), Heading("Events", COUNT)]
     for side in map(str.capitalize, _SIDES):
         headings += [
-            Heading(f"HR ({level:g}% CI)", span=side),
+            Heading(f"{short_measure(adjusted, ratios=True)} ({level:g}% CI)", span=side),
             Heading("P", call["pformat"] or P_VALUE, side),
         ]
     if adjusted.number("converged") == 0:
         headings[-2:] = [replace(heading, span="Adjusted (not converged)") for heading in headings[-2:]]
     table = Table(
-        "Unadjusted and adjusted hazard ratios",
+        f"Unadjusted and adjusted {ratios}",
         (Heading(""), *_kept(headings, call)),
         tuple(effect_rows(lines, cells, heading_cells)),
         tuple(_footnotes(adjusted, data, list(effects[1].values()), counts, call)),
@@ -113,7 +117,7 @@ def run(session: Session, call: Call) -> Result:
     # The session adds the model's own cautions on the screen, but a file is written before it does.
     warnings = [warning(text) for text in (*adjusted.cautions, *alone.cautions)]
     methods = Methods(
-        "Unadjusted hazard ratios came from fitting each covariate alone to the adjusted model's subjects."
+        f"Unadjusted {ratios} came from fitting each covariate alone to the adjusted model's subjects."
     )
     return delivered(session, call, table, *warnings, methods, returned={"table": _matrix(effects, counts)})
 
@@ -124,7 +128,7 @@ def _pair(effect: Effect, call: Call) -> tuple[Cell, Cell]:
 
 
 def _kept(columns: list, call: Call) -> list:
-    unwanted = (0, 1) * call["nocounts"] + (3, 5) * call["nopvalues"]
+    unwanted = [*((0, 1) if call["nocounts"] else ()), *((3, 5) if call["nopvalues"] else ())]
     return [column for place, column in enumerate(columns) if place not in unwanted]
 
 
@@ -132,7 +136,7 @@ def _joint_p(fit: Estimates, effects: Sequence[Effect]) -> float | None:
     free = [effect.position for effect in effects if effect.coefficient.is_free]
     if len(free) < 2 or any(effect.coefficient.status == "infinite" for effect in effects):
         return None
-    return wald_test(fit.b[free], fit.V[np.ix_(free, free)]).p
+    return wald_test_of(fit, fit.b[free], np.eye(len(fit.b))[free]).p
 
 
 def _matrix(effects: Sequence[dict[Place, Effect]], counts: LevelCounts) -> Matrix:
@@ -154,7 +158,8 @@ def _footnotes(
         return listed([data[name].caption for name in names])
 
     outcomes, stored = estimates.model.outcomes(), estimates.stored
-    yield abbreviations(["HR"], intervals=True)
+    yield abbreviations([short_measure(estimates, ratios=True)], intervals=True)
+    yield from time_metric_notes({estimates.title: estimates}, as_ratios=True)
     others = "its event's other covariates" if len(outcomes) > 1 else "the other covariates in the table"
     sample = counted(round(counts.subjects), "subject")
     yield f"{estimates.title}, {sample}. Each adjusted ratio is adjusted for {others}."
@@ -163,7 +168,8 @@ def _footnotes(
         for name, words in (("strata", "strata of"), ("shared", "a frailty by"), ("offset", "the offset"))
         if name in stored
     ]
-    shared += ["weights"] * ("wtype" in stored)
+    if estimates.model.weight_variable():
+        shared.append("weights")
     if variance := _VARIANCES.get(str(stored["vce"])):
         shared.append(
             f"{variance} {captions([str(stored['clustvar'])])}" if stored["vce"] == "cluster" else variance

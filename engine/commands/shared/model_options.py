@@ -1,9 +1,15 @@
 """The options that say when events happened and what a model holds, worded once for all models."""
 
-from engine.language.fields import Choice, Expression, Flag, Switch, When
+from dataclasses import replace
+
+from engine.estimation.display_options import REPORTING
+from engine.inference.request import Convergence
+from engine.language.binding import Arguments
+from engine.language.fields import Choice, Expression, Flag, Number, Raw, Switch, When
+from engine.language.model_fields import vce_option
 from engine.language.variable_fields import Terms, Variable, Variables
 
-MODEL, TIME_VARYING = "Model", "Time varying"
+MODEL, MORE, TIME_VARYING = "Model", "Options", "Time varying"
 INTERVALS, VISITS = When("layout", ("intervals",)), When("layout", ("visits",))
 
 
@@ -84,3 +90,72 @@ TVC = Terms(
 TEXP = Expression(
     "texp", "Function of time", help="An expression in _t, such as ln(_t); _t if empty.", tab=TIME_VARYING
 )
+DECLARED = When("times", ("declared",))
+DECLARED_OR_INTERVALS = (
+    Switch(
+        "times",
+        "The event times are",
+        {
+            "declared": "Known, or censored at the last contact",
+            "intervals": "Only known to lie in an interval",
+        },
+        default="declared",
+        tab=MODEL,
+    ),
+    replace(INTERVAL, when=When("times", ("intervals",))),
+)
+COVARIATES = Terms("covariates", "Covariates", tab=MODEL)
+OFFSET = Variable(
+    "offset", "Offset", kind="numeric", help="A term whose coefficient is fixed at 1.", short="off", tab=MORE
+)
+NOLOG = Flag("nolog", "Hide the iteration log", tab=REPORTING)
+ROBUST_SPELLINGS = (
+    Flag("robust", "The same as vce(robust)", short="r", excludes=("vce",), hidden=True),
+    Variable("cluster", "The same as vce(cluster)", short="cl", excludes=("vce",), hidden=True),
+)
+VCE = vce_option(
+    {"oim": "Observed information (OIM)", "robust": "Robust", "cluster": "Robust, by cluster"}, "oim"
+)
+_MAXIMIZATION = "Maximization"
+MAXIMIZATION = (
+    Number("iterate", "Most iterations", default=300, whole=True, minimum=0, short="iter", tab=_MAXIMIZATION),
+    Number(
+        "tolerance", "Tolerance for the coefficients", default=1e-6, minimum=0, short="tol", tab=_MAXIMIZATION
+    ),
+    Number(
+        "ltolerance",
+        "Tolerance for the log likelihood",
+        default=1e-7,
+        minimum=0,
+        short="ltol",
+        tab=_MAXIMIZATION,
+    ),
+    Number(
+        "nrtolerance",
+        "Tolerance for the scaled gradient",
+        default=1e-5,
+        positive=True,
+        short="nrtol",
+        tab=_MAXIMIZATION,
+    ),
+    Flag(
+        "nonrtolerance",
+        "Do not check the scaled gradient",
+        excludes=("nrtolerance",),
+        short="nonrtol",
+        tab=_MAXIMIZATION,
+    ),
+    Raw(
+        "from",
+        "Starting values",
+        short="f",
+        help="As in age=0.1, or the name of a matrix.",
+        tab=_MAXIMIZATION,
+    ),
+)
+
+
+def convergence_of(call: Arguments) -> Convergence:
+    """From the options in MAXIMIZATION."""
+    gradient = None if call["nonrtolerance"] else call["nrtolerance"]
+    return Convergence(call["iterate"], call["tolerance"], call["ltolerance"], gradient)

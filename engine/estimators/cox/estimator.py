@@ -22,6 +22,7 @@ from engine.estimators.cox import report, solver
 from engine.estimators.cox.model import CoxModel
 from engine.estimators.cox.request import CoxRequest, recovered_request
 from engine.estimators.cox.terms import CoxTerms
+from engine.inference.coefficient_table import TableStyle
 from engine.inference.estimates import Estimates
 from engine.inference.wald import ChiSquaredTest
 from engine.language.design import Design
@@ -129,7 +130,7 @@ class CoxEstimator(Estimator[CoxRequest, CoxProblem, CoxSolution]):
     def header(self, estimates: Estimates) -> Iterable[tuple[str, Cell]]:
         return report.header_items(estimates)
 
-    def report(self, estimates: Estimates, *, ratios: bool) -> Report:
+    def report(self, estimates: Estimates, style: TableStyle, *, ratios: bool) -> Report:
         return report.report(estimates)
 
     def upgraded(self, estimates: Estimates) -> Estimates:

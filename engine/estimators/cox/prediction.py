@@ -12,6 +12,7 @@ from engine.estimators.cox.solver import influence
 from engine.estimators.cox.terms import CoxTerms, linear_predictor
 from engine.inference.estimates import Estimates
 from engine.inference.fitted_model import Prediction
+from engine.inference.residuals import deviance_residuals
 from engine.language.binding import Arguments, blaming
 from engine.language.numlist import NUMBER, parse_number
 from engine.language.varlist import one_variable
@@ -89,7 +90,7 @@ def _by_subject(sample: InSample, statistic: str, whole: bool) -> Floats:
     if statistic in ("mgale", "csnell", "deviance"):
         failures, expected = gathered(np.c_[records.failed, sample.residuals.cox_snell()]).T
         if statistic == "deviance":
-            return influence.deviance(failures, expected)
+            return deviance_residuals(failures, expected)
         return expected if statistic == "csnell" else failures - expected
     scores = gathered(sample.residuals.scores())
     if statistic == "ldisplace":

@@ -24,6 +24,7 @@ from engine.estimators.flexible.model import FlexibleModel
 from engine.estimators.flexible.request import FlexibleRequest, recovered_request
 from engine.estimators.flexible.solver import fitting
 from engine.estimators.flexible.solver.problem import Problem as Arrays
+from engine.inference.coefficient_table import TableStyle
 from engine.inference.estimates import Estimates
 from engine.language.design import Design
 from engine.language.references import expand_equations
@@ -133,7 +134,7 @@ class FlexibleEstimator(Estimator[FlexibleRequest, FlexibleProblem, FlexibleSolu
     def header(self, estimates: Estimates) -> Iterable[tuple[str, Cell]]:
         return report.header_items(estimates)
 
-    def report(self, estimates: Estimates, *, ratios: bool) -> Report:
+    def report(self, estimates: Estimates, style: TableStyle, *, ratios: bool) -> Report:
         return report.report(estimates, ratios=ratios)
 
     def upgraded(self, estimates: Estimates) -> Estimates:

@@ -3,19 +3,19 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from engine.base.arrays import Floats, Ints
-from engine.base.monitor import Monitor, NotEstimable
+from engine.base.monitor import Monitor
 from engine.data.dataset import Dataset
-from engine.data.groups import group_by
 from engine.errors import Code, UserError
 from engine.estimators.flexible.form import Form
 from engine.estimators.flexible.prediction import RESIDUALS, predict_statistic
 from engine.estimators.flexible.responses import flexible_responses
 from engine.estimators.flexible.solver.fitting import fit
 from engine.estimators.flexible.subjects import Subjects
-from engine.inference.capabilities import Resampling
 from engine.inference.estimates import Estimates
-from engine.inference.fitted_model import Outcome, Prediction, Refitting
+from engine.inference.fitted_model import Outcome, Prediction
 from engine.language.binding import Arguments
 from engine.language.design import Design
 from engine.postestimation.margins.response import MarginResponses, Response
@@ -24,7 +24,7 @@ from engine.times.timing import Timing
 
 
 @dataclass(frozen=True, eq=False)
-class FlexibleModel(ParametricModel, MarginResponses, Resampling):
+class FlexibleModel(ParametricModel, MarginResponses):
     form: Form
     first_time: float
     last_time: float
@@ -85,22 +85,22 @@ class FlexibleModel(ParametricModel, MarginResponses, Resampling):
         """The rows' fitted cumulative hazard. After spline(), the baseline is itself in the data."""
         return Subjects.observed(self.form, estimates.b[estimates.free()], data, rows).cumulative_hazard
 
-    def refitting(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> Refitting:
-        rows = estimates.sample.locate(data)
+    def mean_survival(self, estimates: Estimates, data: Dataset, rows: Ints, times: Floats) -> Floats:
+        curves = Subjects.observed(self.form, estimates.b[estimates.free()], data, rows).curves
+        return curves.mean_survival(np.log(times), self.form.timing.spans(data, rows).weights)
+
+    def refitted_to(
+        self, data: Dataset, rows: Ints
+    ) -> Callable[[Floats, Floats, Monitor], tuple[Floats, bool]]:
+        if self.form.spline is None:
+            raise UserError("There is no envelope with spline().", Code.WRONG_MODEL)
         problem = self.form.problem(data, rows)
-        if problem.entry.any() or self.form.timing.weight or self.form.spline is None:
-            raise UserError("There is no envelope with late entry, weights or spline().", Code.WRONG_MODEL)
-        subjects = Subjects.observed(self.form, estimates.b[estimates.free()], data, rows)
 
-        def residuals(left: Floats, right: Floats, monitor: Monitor) -> tuple[Floats, Floats]:
-            refit = fit(replace(problem, left=left, right=right), monitor)
-            if not refit.converged:
-                raise NotEstimable("The refit did not converge.")
-            refitted = replace(subjects, free_b=refit.parameters)
-            return refitted.cumulative_hazard(left), refitted.cumulative_hazard(right)
+        def refit(left: Floats, right: Floats, monitor: Monitor) -> tuple[Floats, bool]:
+            found = fit(replace(problem, left=left, right=right), monitor)
+            return found.parameters, found.converged
 
-        strata = group_by(data, (), rows).codes
-        return Refitting(problem.left, problem.right, strata, None, subjects.cumulative_hazard, residuals)
+        return refit
 
 
 def _inner_knots(form: Form) -> set[float]:

@@ -38,6 +38,7 @@ from engine.estimators.interval_cox.request import IntervalRequest, recovered_re
 from engine.estimators.interval_cox.stored import describe_model
 from engine.estimators.interval_cox.variance import STEP_RESULTS, profile_precision, units_of
 from engine.inference.cautions import OF_VARIANCE
+from engine.inference.coefficient_table import TableStyle
 from engine.inference.estimates import Estimates
 from engine.inference.sample import Sample
 from engine.inference.wald import ChiSquaredTest, wald_test
@@ -152,7 +153,7 @@ class IntervalEstimator(Estimator[IntervalRequest, IntervalProblem, IntervalSolu
     def header(self, estimates: Estimates) -> Iterable[tuple[str, Cell]]:
         return report.header_items(estimates)
 
-    def report(self, estimates: Estimates, *, ratios: bool) -> Report:
+    def report(self, estimates: Estimates, style: TableStyle, *, ratios: bool) -> Report:
         return report.report(estimates)
 
     def upgraded(self, estimates: Estimates) -> Estimates:

@@ -67,6 +67,23 @@ def check_constant(data: Dataset, identifier: str, rows: Ints, names: Sequence[s
         )
 
 
+def check_entry(data: Dataset, interval: tuple[str, ...], name: str, rows: Ints) -> None:
+    """A subject is free of the event at entry, which a lower end of zero then stands for."""
+    entry, (left, right) = data.numbers(name)[rows], interval_ends(data, interval, rows)
+    _refuse(rows[entry < 0], f"{name} is negative", "entry", "Times count from zero.")
+    advice = "A subject must still be free of the event at entry, and the interval cannot start before it."
+    late = (entry >= right) | ((left > 0) & (entry > left))
+    _refuse(rows[late], f"The entry {name} comes after the start of the interval", "entry", advice)
+
+
+def check_weights(data: Dataset, name: str, kind: str, rows: Ints) -> None:
+    weights = data.numbers(name)[rows]
+    _refuse(rows[weights < 0], f"The weight {name} is negative", "weight")
+    if kind == "fweight":
+        problem = f"Frequency weights are whole numbers, and {name} is not"
+        _refuse(rows[weights != np.floor(weights)], problem, "weight")
+
+
 def _check_intervals(data: Dataset, interval: tuple[str, ...], rows: Ints) -> None:
     lower, upper = interval
     if lower == upper:

@@ -72,7 +72,6 @@ def test_many_even_clusters_draw_no_warning(trial, on_clusters, model):
         ("stcox a if x < 1, cluster(centre) strata(event)", "stcox a if x < 1, strata(event centre)"),
         ("stpm a, scale(odds) df(2) cluster(centre)", "stpm a i.centre, scale(odds) df(2)"),
         (f"stintcox a, {INTERVAL} vce(cluster centre)", f"stintcox a, {INTERVAL} strata(centre)"),
-        (f"stintcox a, {INTERVAL}\nstintcox, vce(cluster centre)", f"stintcox a, {INTERVAL} strata(centre)"),
         (MODELS[3].format("a", "vce(cluster centre)"), MODELS[3].format("a", "strata(centre)")),
         ("stcox a in 1/14, robust", "stcox a in 1/14"),
     ],

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from engine.errors import UserError
+from engine.inference.request import Request
 from engine.output.text import as_text
 from engine.runtime.registry import all_commands
 from engine.session import Session
@@ -97,14 +98,15 @@ def test_the_files_of_every_release_still_open(saved, version):
 
 def test_every_class_that_a_session_can_hold_has_a_name_in_files():
     models = [command.spec.fits for command in all_commands() if command.spec.fits]
-    waiting, seen = [*RECORDS.values(), *models], set()
+    requests = [kind for kind in Request.__subclasses__() if kind.__module__.startswith("engine.")]
+    waiting, seen = [*RECORDS.values(), *models, *requests], set()
     while waiting:
         kind = waiting.pop()
         waiting += typing.get_args(kind)
         if isinstance(kind, type) and dataclasses.is_dataclass(kind) and kind not in seen:
             seen.add(kind)
             waiting += [typing.get_type_hints(kind)[field.name] for field in saved_fields(kind)]
-    assert seen == set(RECORDS.values())
+    assert seen - {Request} == set(RECORDS.values())
 
 
 def test_a_newer_format_is_refused_by_name(saved):

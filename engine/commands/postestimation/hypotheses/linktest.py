@@ -9,7 +9,7 @@ from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
 from engine.inference.capabilities import LinearPredictor
 from engine.inference.coefficient_table import coefficient_table
 from engine.inference.estimates import standard_errors
-from engine.inference.wald import wald_test
+from engine.inference.wald import wald_test_of
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import Command
@@ -77,8 +77,9 @@ def run(session: Session, call: Call) -> Result:
         refit.V[np.ix_(shown, shown)],
         table_style(call, session),
         title="The model fitted to its own prediction",
+        degrees=None if refit.degrees_of_freedom is None else refit.degrees_of_freedom[shown],
     )
-    test = wald_test(refit.b[squares], refit.V[np.ix_(squares, squares)])
+    test = wald_test_of(refit, refit.b[squares], np.eye(len(refit.b))[squares])
     z = float(refit.b[squares[0]] / standard_errors(refit.V)[squares[0]]) if len(squares) == 1 else math.nan
     row = Row(("The square adds nothing", test.chi2, test.df, test.p))
     return Result(

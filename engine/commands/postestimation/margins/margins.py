@@ -26,11 +26,11 @@ AT, MORE = "Covariate values", "Options"
 STATISTICS = {
     "hr": "Hazard ratio",
     "xb": "Linear prediction",
-    "survival": "Survival, at a time (stpm)",
-    "failure": "Risk of the event, by a time (stpm)",
-    "hazard": "Hazard, at a time (stpm)",
-    "rmst": "Restricted mean survival, up to a time (stpm)",
-    "centile(50)": "Median survival time (stpm)",
+    "survival": "Survival, at a time (parametric models)",
+    "failure": "Risk of the event, by a time (parametric models)",
+    "hazard": "Hazard, at a time (parametric models)",
+    "rmst": "Restricted mean survival, up to a time (parametric models)",
+    "centile(50)": "Median survival time (parametric models)",
 }
 METHODS = Methods(
     "Margins were obtained by setting covariates to chosen values and averaging the model's predictions "

@@ -1,7 +1,20 @@
 from dataclasses import replace
 
 from engine.commands.shared.menus import REGRESSION_MODELS
-from engine.commands.shared.model_options import MODEL, STRATA, TEXP, TVC
+from engine.commands.shared.model_options import (
+    COVARIATES,
+    MAXIMIZATION,
+    MODEL,
+    MORE,
+    NOLOG,
+    OFFSET,
+    ROBUST_SPELLINGS,
+    STRATA,
+    TEXP,
+    TVC,
+    VCE,
+    convergence_of,
+)
 from engine.commands.shared.st_options import GBSG, NOSHOW
 from engine.covariates.time_function import TIME, TimeFunction
 from engine.errors import Code, UserError
@@ -12,7 +25,6 @@ from engine.estimation.display_options import (
     NOHEADER,
     NOHR,
     REPLAY_OPTIONS,
-    REPORTING,
 )
 from engine.estimation.runner import Runner
 from engine.estimation.starting_values import starting_values
@@ -22,18 +34,15 @@ from engine.estimators.cox.estimator import CoxEstimator
 from engine.estimators.cox.model import CoxModel, cox_model
 from engine.estimators.cox.request import TIES, CoxRequest
 from engine.inference.estimates import Estimates
-from engine.inference.request import Convergence
 from engine.language.call import Call
-from engine.language.fields import Choice, Flag, Number, OneOf, Raw, When
-from engine.language.model_fields import vce_option
+from engine.language.fields import Choice, Flag, OneOf, When
 from engine.language.spec import Command
-from engine.language.variable_fields import Terms, Variable
+from engine.language.variable_fields import Variable
 from engine.output.result import Note
 from engine.session import Session
 from engine.times.st.records import settings_note
 from engine.times.st.settings import settings_of
 
-_MORE, _MAXIMIZATION = "Options", "Maximization"
 _HR = Flag("hr", "Report hazard ratios, as is done anyway", excludes=("nohr",), hidden=True)
 
 SPEC = Command(
@@ -44,7 +53,7 @@ SPEC = Command(
     menu=REGRESSION_MODELS,
     order=20,
     needs_stset=True,
-    arguments=[Terms("covariates", "Covariates", tab=MODEL)],
+    arguments=[COVARIATES],
     options=[
         replace(STRATA, most=5),
         OneOf(
@@ -62,7 +71,7 @@ SPEC = Command(
             "Shared frailty within",
             short="sh",
             help="Subjects with the same value, such as those of one family, share a random effect.",
-            tab=_MORE,
+            tab=MORE,
         ),
         Choice(
             "frailty",
@@ -72,21 +81,16 @@ SPEC = Command(
             short="fra",
             hidden=True,
         ),
-        Variable(
-            "offset", "Offset", kind="numeric", help="A term whose coefficient is fixed at 1.", tab=_MORE
-        ),
-        Flag("estimate", "Fit the model even with no covariates", short="est", tab=_MORE),
-        vce_option(
-            {"oim": "Observed information (OIM)", "robust": "Robust", "cluster": "Robust, by cluster"}, "oim"
-        ),
+        OFFSET,
+        Flag("estimate", "Fit the model even with no covariates", short="est", tab=MORE),
+        VCE,
         Flag(
             "noadjust",
             "Leave out the factor n/(n − 1) from a robust variance",
             short="noadj",
             tab="SE/Robust",
         ),
-        Flag("robust", "The same as vce(robust)", short="r", excludes=("vce",), hidden=True),
-        Variable("cluster", "The same as vce(cluster)", short="cl", excludes=("vce",), hidden=True),
+        *ROBUST_SPELLINGS,
         LEVEL,
         NOHR,
         _HR,
@@ -94,24 +98,9 @@ SPEC = Command(
         NOSHOW,
         *DISPLAY_OPTIONS,
         COEFLEGEND,
-        Flag("nolog", "Hide the iteration log", tab=REPORTING),
+        NOLOG,
         Flag("log", "Show the iteration log", excludes=("nolog",), hidden=True),
-        Number("iterate", "Most iterations", default=300, whole=True, minimum=0, tab=_MAXIMIZATION),
-        Number("tolerance", "Tolerance for the coefficients", default=1e-6, minimum=0, tab=_MAXIMIZATION),
-        Number("ltolerance", "Tolerance for the log likelihood", default=1e-7, minimum=0, tab=_MAXIMIZATION),
-        Number(
-            "nrtolerance", "Tolerance for the scaled gradient", default=1e-5, positive=True, tab=_MAXIMIZATION
-        ),
-        Flag(
-            "nonrtolerance", "Do not check the scaled gradient", excludes=("nrtolerance",), tab=_MAXIMIZATION
-        ),
-        Raw(
-            "from",
-            "Starting values",
-            short="f",
-            help="As in age=0.1, or the name of a matrix.",
-            tab=_MAXIMIZATION,
-        ),
+        *MAXIMIZATION,
         *PREDICTION_OPTIONS,
     ],
     replays=True,
@@ -171,13 +160,12 @@ class Stcox(Runner):
             message = "Name the covariates. For a model with none, add the option estimate."
             raise UserError(message, Code.NO_ESTIMATES, field="covariates")
         st = settings_of(session.data)
-        gradient = None if call["nonrtolerance"] else call["nrtolerance"]
         return CoxRequest(
             covariates=call["covariates"],
             timed=call["tvc"],
             variance=variance_request(call, st.weight_kind),
             start=starting_values(call["from"], session.state.named_values),
-            convergence=Convergence(call["iterate"], call["tolerance"], call["ltolerance"], gradient),
+            convergence=convergence_of(call),
             st=st,
             time_function=TimeFunction.of(str(call.texts.get("texp", TIME)), call.scope),
             strata=call["strata"],

@@ -20,11 +20,3 @@ def lmax(scores: Floats, covariance: Floats, copies: Floats | None = None) -> Fl
     if not sizes[-1] > 0:
         return np.full(len(scores), np.nan)
     return np.abs(rooted @ directions[:, -1]) / np.sqrt(sizes[-1])
-
-
-def deviance(failures: Floats, expected: Floats) -> Floats:
-    """Deviance residuals, from a subject's observed and expected numbers of failures."""
-    martingale = failures - expected
-    with np.errstate(divide="ignore", invalid="ignore"):
-        gain = np.where(failures > 0, failures * np.log(expected / failures), 0.0)
-    return np.sign(martingale) * np.sqrt(np.maximum(-2 * (martingale + gain), 0))

@@ -1,20 +1,23 @@
 """The options of stpm, some of which stpmcompare shares."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
-from engine.commands.shared.model_options import INTERVAL
+from engine.commands.shared.model_options import (
+    DECLARED,
+    MODEL,
+    MORE,
+)
 from engine.data.dataset import Dataset
 from engine.errors import UserError, listed
 from engine.estimators.flexible.knots import MOST_KNOTS, KnotRule
 from engine.language.data_fields import MarkedNumbers
-from engine.language.fields import Choice, Field, Switch, When
+from engine.language.fields import Choice, Field
 from engine.language.numlist import parse_number, parse_numlist
 from engine.language.variable_fields import Terms, Variable
 from engine.numerics.newton import TECHNIQUES
 
-MODEL, MORE = "Model", "Options"
 TURNS_OF_A_TECHNIQUE = 5
 EXAMPLE_DATA = ("example gbsg, clear", "stset years, failure(recur)")
 EXAMPLE_FIT = (*EXAMPLE_DATA, "stpm i.hormon nodes, scale(hazard) df(3)")
@@ -71,29 +74,14 @@ class Techniques(Field):
         return tuple((name, int(count or TURNS_OF_A_TECHNIQUE)) for name, count in re.findall(turn, text))
 
 
-COVARIATES = Terms("covariates", "Covariates", tab=MODEL)
-DECLARED = When("times", ("declared",))
-TIMES = (
-    Switch(
-        "times",
-        "The event times are",
-        {
-            "declared": "Known, or censored at the last contact",
-            "intervals": "Only known to lie in an interval",
-        },
-        default="declared",
-        tab=MODEL,
-    ),
-    replace(INTERVAL, when=When("times", ("intervals",))),
-    Variable(
-        "left",
-        "Start of the interval, or late entry",
-        help="Where it is below _t: with an event, the event came between the two; without, entry was late.",
-        kind="numeric",
-        when=When("times", ("declared",)),
-        short="l",
-        tab=MORE,
-    ),
+LEFT = Variable(
+    "left",
+    "Start of the interval, or late entry",
+    help="Where it is below _t: with an event, the event came between the two; without, entry was late.",
+    kind="numeric",
+    when=DECLARED,
+    short="l",
+    tab=MORE,
 )
 SCALE = Choice(
     "scale",

@@ -4,6 +4,17 @@ from dataclasses import replace
 import numpy as np
 
 from engine.commands.shared.menus import REGRESSION_MODELS
+from engine.commands.shared.model_options import (
+    COVARIATES,
+    DECLARED,
+    DECLARED_OR_INTERVALS,
+    MODEL,
+    MORE,
+    NOLOG,
+    OFFSET,
+    ROBUST_SPELLINGS,
+    VCE,
+)
 from engine.data.column import Column
 from engine.data.matrix import Matrix
 from engine.errors import Code, UserError, listed
@@ -19,7 +30,6 @@ from engine.estimation.display_options import (
 from engine.estimation.runner import Runner
 from engine.estimation.variance import variance_request
 from engine.estimators.flexible.commands import _options as options
-from engine.estimators.flexible.commands._options import MODEL, MORE
 from engine.estimators.flexible.estimator import FlexibleEstimator
 from engine.estimators.flexible.knots import KnotRule
 from engine.estimators.flexible.model import FlexibleModel, form_of
@@ -30,9 +40,8 @@ from engine.inference.request import Convergence
 from engine.language.binding import Nested
 from engine.language.call import Call
 from engine.language.fields import Flag, Number, When, Word
-from engine.language.model_fields import vce_option
 from engine.language.spec import Command
-from engine.language.variable_fields import Variable, Variables
+from engine.language.variable_fields import Variables
 from engine.output.result import Note
 from engine.session import Session
 from engine.times.timing import Timing
@@ -66,10 +75,10 @@ SPEC = Command(
     fits=FlexibleModel,
     menu=REGRESSION_MODELS,
     order=30,
-    needs_stset=options.DECLARED,
-    arguments=[options.COVARIATES],
+    needs_stset=DECLARED,
+    arguments=[COVARIATES],
     options=[
-        *options.TIMES[:2],
+        *DECLARED_OR_INTERVALS,
         options.SCALE,
         replace(
             _DF,
@@ -87,7 +96,7 @@ SPEC = Command(
             short="k",
             tab=MORE,
         ),
-        options.TIMES[2],
+        options.LEFT,
         options.Theta(
             "theta",
             "Theta of the odds scale",
@@ -98,7 +107,7 @@ SPEC = Command(
             short="th",
             tab=MORE,
         ),
-        Variable("offset", "Offset", kind="numeric", short="off", tab=MORE),
+        OFFSET,
         Flag("noconstant", "Leave out the constant", short="nocons", tab=MORE),
         Flag("noorthog", "Do not orthogonalise the spline basis", tab=MORE),
         Flag("all", "Create the basis variables for all rows", tab=MORE),
@@ -110,14 +119,11 @@ SPEC = Command(
             short="tech",
             tab=MORE,
         ),
-        vce_option(
-            {"oim": "Observed information", "robust": "Robust", "cluster": "Robust, by cluster"}, "oim"
-        ),
+        VCE,
         *SHOWING,
-        Flag("nolog", "Hide the iteration log", tab=REPORTING),
+        NOLOG,
         replace(_DF, name="stpmdf", help="The same as df().", hidden=True),
-        Flag("robust", "The same as vce(robust)", short="r", excludes=("vce",), hidden=True),
-        Variable("cluster", "The same as vce(cluster ...)", short="cl", excludes=("vce",), hidden=True),
+        *ROBUST_SPELLINGS,
         Variables(
             "spline",
             "A fixed baseline",
@@ -223,6 +229,9 @@ class Stpm(Runner):
             orthogonal=not call["noorthog"],
             techniques=call["technique"],
         )
+
+    def baselines(self, call: Call) -> dict[str, tuple[str, str]]:
+        return {f"spline{df}": (f"Spline, {df} df", f"scale(hazard) df({df})") for df in map(int, call["df"])}
 
     def shows_ratios(self, call: Call, estimates: Estimates) -> bool:
         return call["eform"] and bool(estimates.ratio)

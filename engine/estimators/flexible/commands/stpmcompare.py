@@ -4,11 +4,17 @@ from itertools import product
 from engine.commands.shared.graph_options import GRAPH_OPTIONS, styled
 from engine.commands.shared.menus import REGRESSION_MODELS
 from engine.commands.shared.model_choice import CRITERION, Candidate, choose_model
+from engine.commands.shared.model_options import (
+    COVARIATES,
+    DECLARED,
+    DECLARED_OR_INTERVALS,
+    MODEL,
+    MORE,
+)
 from engine.curves.time_axis import model_time_title, timed
 from engine.estimators.flexible.commands import _options as options
 from engine.estimators.flexible.commands import stpm
 from engine.estimators.flexible.knots import CENTILES_BY_DF
-from engine.estimators.flexible.overlay import overlay_figure
 from engine.inference.cautions import with_cautions
 from engine.language.call import Call
 from engine.language.fields import Flag, Numbers
@@ -17,6 +23,7 @@ from engine.language.syntax import compose_command
 from engine.language.variable_fields import Variable
 from engine.output.result import Methods, Result, is_warning
 from engine.output.table import COUNT, Heading
+from engine.postestimation.curves.overlay import one_model_figure
 from engine.session import Session
 
 SCALES = options.SCALE.choices
@@ -29,18 +36,19 @@ SPEC = Command(
     "observed curve.",
     menu=REGRESSION_MODELS,
     order=31,
-    needs_stset=options.DECLARED,
-    arguments=[options.COVARIATES],
+    needs_stset=DECLARED,
+    arguments=[COVARIATES],
     options=[
-        *options.TIMES,
-        replace(CRITERION, tab=options.MODEL),
-        Variable("by", "A pair of curves for each value of", kind="grouping", tab=options.MODEL),
+        *DECLARED_OR_INTERVALS,
+        options.LEFT,
+        replace(CRITERION, tab=MODEL),
+        Variable("by", "A pair of curves for each value of", kind="grouping", tab=MODEL),
         *(
             Flag(
                 name,
                 f"Try only: {label.lower()}",
                 help="All three scales if none is ticked.",
-                tab=options.MORE,
+                tab=MORE,
             )
             for name, label in SCALES.items()
         ),
@@ -51,7 +59,7 @@ SPEC = Command(
             whole=True,
             minimum=1,
             maximum=6,
-            tab=options.MORE,
+            tab=MORE,
         ),
         options.STRATIFY,
         *GRAPH_OPTIONS,
@@ -79,7 +87,7 @@ def run(session: Session, call: Call) -> Result:
     forms = list(product(scales, sorted(set(call["df"] or CENTILES_BY_DF))))
     choice = choose_model(session, call, [_candidate(call, scale, df) for scale, df in forms])
     scale, df = forms[choice.candidates.index(choice.best)]
-    figure = overlay_figure(
+    figure = one_model_figure(
         session.estimates, session.data, call["by"], f"{SCALES[scale]}, {df} df", session.monitor
     )
     figure = styled(timed(figure, model_time_title(session.estimates, session.data)), call)

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 from engine.commands.shared.menus import REGRESSION_MODELS
 from engine.commands.shared.model_options import (
+    COVARIATES,
     INTERVAL,
-    MODEL,
     STRATA,
     SUBJECT,
     TEXP,
@@ -20,7 +20,6 @@ from engine.estimators.interval_cox.request import EventRequest
 from engine.language.call import Call
 from engine.language.fields import When
 from engine.language.spec import Command
-from engine.language.variable_fields import Terms
 
 VARIANCES = {
     "opg": "Outer product of gradients (OPG)",
@@ -36,7 +35,7 @@ SPEC = Command(
     fits=IntervalModel,
     menu=REGRESSION_MODELS,
     order=10,
-    arguments=[Terms("covariates", "Covariates", tab=MODEL)],
+    arguments=[COVARIATES],
     options=[
         layout_switch("subject"),
         INTERVAL,

@@ -103,11 +103,6 @@ def test_link_test_needs_a_prediction_that_varies(gbsg, refused, model, message)
     refused("linktest", message)
 
 
-def test_link_test_notices_other_weights(interaction, refused):
-    interaction.run("stset years [fweight=grade], failure(recur)")
-    refused("linktest", "weights of stset have changed")
-
-
 def test_effects_with_long_names_get_rows(interaction, r):
     (panel,) = drawn(interaction, "margins, dydx(*) predict(xb)\nmarginsplot").panels
     (bars,) = kinds(panel, "horizontal bars")

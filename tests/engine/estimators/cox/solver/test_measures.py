@@ -6,7 +6,8 @@ from pytest import approx
 from scipy.special import expit, ndtr
 
 from engine.estimators.cox.solver.concordance import gonen_heller, harrell, smoothed_gonen_heller
-from engine.estimators.cox.solver.influence import deviance, lmax
+from engine.estimators.cox.solver.influence import lmax
+from engine.inference.residuals import deviance
 
 
 @pytest.mark.parametrize("seed", range(5))

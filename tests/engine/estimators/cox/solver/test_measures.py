@@ -7,7 +7,7 @@ from scipy.special import expit, ndtr
 
 from engine.estimators.cox.solver.concordance import gonen_heller, harrell, smoothed_gonen_heller
 from engine.estimators.cox.solver.influence import lmax
-from engine.inference.residuals import deviance
+from engine.inference.residuals import deviance_residuals
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -56,4 +56,4 @@ def test_lmax_is_the_leading_eigenvector_of_the_large_matrix():
 
 def test_deviance_by_hand():
     expected = [-np.sqrt(0.6), np.sqrt(2 * np.log(2) - 1), 0, np.sqrt(4 * np.log(2) - 2)]
-    assert deviance(np.array([0, 1, 0, 2.0]), np.array([0.3, 0.5, 0, 1])) == approx(expected)
+    assert deviance_residuals(np.array([0, 1, 0, 2.0]), np.array([0.3, 0.5, 0, 1])) == approx(expected)

@@ -63,6 +63,7 @@ class Report:
     footnotes: Sequence[str] = ()
     equation_titles: Mapping[str, str] = field(default_factory=dict)
     shown: Sequence[int] | None = None  # The positions of the coefficients in the table, if not all.
+    rest_is_below: bool = False  # The others are in `below`, and so r(table) has them all.
     below: Sequence[Block] = ()  # What follows the table.
 
 

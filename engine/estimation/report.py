@@ -8,7 +8,7 @@ from engine.data.matrix import Matrix
 from engine.errors import counted, listed
 from engine.estimation.estimator import Report
 from engine.inference.cautions import briefly
-from engine.inference.coefficient_table import TableStyle, coefficient_table
+from engine.inference.coefficient_table import TableStyle, coefficient_table, inference_matrix
 from engine.inference.estimates import Estimates
 from engine.language.design import Coefficient
 from engine.output.result import Block, Methods, Note, warning
@@ -41,6 +41,12 @@ def report_blocks(
         footnotes=[*_cluster_footnotes(estimates), *report.footnotes],
         degrees=None if degrees is None else degrees[shown],
     )
+    if report.rest_is_below:
+        plain = estimates.model.plain_equations()
+        as_ratio = [ratios and c.equation not in plain for c in estimates.coefficients]
+        numbers = inference_matrix(
+            estimates.coefficients, estimates.b, estimates.V, style.level, as_ratio, degrees
+        )
     blocks: list[Block] = [warning(caution) for caution in estimates.cautions]
     if header and estimates.header:
         blocks.append(estimates.header)

@@ -21,7 +21,7 @@ from engine.errors import Code, UserError, counted, listed
 from engine.estimation.display_options import LEVEL, REPORTING, level_of
 from engine.inference.capabilities import SubjectCounts
 from engine.inference.estimates import Estimates
-from engine.inference.metrics import time_metric_notes
+from engine.inference.metrics import TIME_RATIO
 from engine.inference.wald import wald_test_of
 from engine.language.call import Call
 from engine.language.fields import Flag
@@ -159,7 +159,8 @@ def _footnotes(
 
     outcomes, stored = estimates.model.outcomes(), estimates.stored
     yield abbreviations([short_measure(estimates, ratios=True)], intervals=True)
-    yield from time_metric_notes({estimates.title: estimates}, as_ratios=True)
+    if estimates.ratio == TIME_RATIO:
+        yield "A time ratio above 1 means a longer time to the event."
     others = "its event's other covariates" if len(outcomes) > 1 else "the other covariates in the table"
     sample = counted(round(counts.subjects), "subject")
     yield f"{estimates.title}, {sample}. Each adjusted ratio is adjusted for {others}."

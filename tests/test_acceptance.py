@@ -9,7 +9,7 @@ from engine.errors import UserError
 from engine.language.script import commands_in
 
 ACCEPTANCE = Path(__file__).parents[2] / "shared" / "acceptance"
-FOLDERS = (".", "stata", "pitfalls", "refits")
+FOLDERS = (".", "stata", "pitfalls", "refits", "parametric")
 SCRIPTS = [script for folder in FOLDERS for script in sorted((ACCEPTANCE / folder).glob("*.do"))]
 
 

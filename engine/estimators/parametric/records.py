@@ -1,3 +1,11 @@
-"""The classes of a parametric model that are saved, by their names in a file."""
+"""The records of streg and stintreg in a saved file. See engine/storage/records.py."""
 
-RECORDS: dict[str, type] = {}
+from engine.estimators.parametric.form import Form
+from engine.estimators.parametric.model import DistributionModel
+from engine.estimators.parametric.request import ParametricRequest
+
+RECORDS = {
+    "parametric.model": DistributionModel,
+    "parametric.form": Form,
+    "parametric.request": ParametricRequest,
+}

@@ -1,9 +1,9 @@
 """The log likelihood of log time, with its analytic derivatives, summed over pieces of like rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 from operator import add
 from typing import Any
 
@@ -11,21 +11,22 @@ import numpy as np
 
 from engine.base.arrays import Floats, Ints
 from engine.base.compiled import chunks
-from engine.estimators.parametric.solver.distributions import Distribution
+from engine.estimators.parametric.solver.distributions import EXTREME_VALUE, Distribution
 from engine.estimators.parametric.solver.jet import Jet, pairs
 from engine.estimators.parametric.solver.problem import Problem
 from engine.estimators.parametric.solver.terms import Gompertz, LocationScale, log_failure, log_survival
 from engine.numerics.newton import Derivatives
-from engine.numerics.products import on_the_pool
-from engine.numerics.wide import BLOCK
+from engine.numerics.products import on_the_pool, parallel_if_long
+from engine.numerics.wide import BLOCK, NARROW
 
-ROWS_A_PIECE = 8192
+ROWS_A_PIECE = 8192  # Too few for BLAS to share an inner product between cores.
 
 
 @dataclass(frozen=True, eq=False)
 class Piece:
     """Rows that have the same terms. Times are logarithms but for the Gompertz, and None where not needed."""
 
+    kind: int
     rows: Ints
     entry: Floats | None
     left: Floats | None
@@ -36,17 +37,11 @@ class Piece:
     offset: Floats | float
     columns: tuple[Floats, ...]  # For each equation, parameters by rows.
 
-    def thinned(self, step: int) -> "Piece":
-        """Every so many rows, with the weight of those left out."""
-        arrays: dict[str, Any] = {
-            name: value[::step] for name, value in vars(self).items() if isinstance(value, np.ndarray)
-        }
-        arrays["weights"] = arrays["weights"] * (len(self.rows) / len(arrays["rows"]))
-        return replace(self, columns=tuple(own[:, ::step].copy() for own in self.columns), **arrays)
-
 
 @dataclass(frozen=True, eq=False)
 class Likelihood:
+    """A problem's rows, arranged once for all the iterations."""
+
     distribution: Distribution
     metric: str
     pieces: Sequence[Piece]
@@ -74,6 +69,7 @@ class Likelihood:
             is_late, is_exact = entry[first] > 0, exact[first]
             widths = np.log1p((upper - lower) / lower) if is_exact else None
             return Piece(
+                kind=int(kinds[first]),
                 rows=rows,
                 entry=clock(entry[rows]) if is_late else None,
                 left=None
@@ -95,7 +91,9 @@ class Likelihood:
 
     def thinned(self, step: int) -> "Likelihood":
         """The likelihood of one row in every `step`, for a pilot fit."""
-        return replace(self, pieces=[piece.thinned(step) for piece in self.pieces])
+        kinds = [list(group) for _, group in groupby(self.pieces, lambda piece: piece.kind)]
+        runs = [pieces[a:b] for pieces in kinds for a, b in chunks(len(pieces), step)]
+        return replace(self, pieces=[_thinned(pieces, step) for pieces in runs])
 
     def derivatives(self, parameters: Floats) -> Derivatives:
         places = self._places
@@ -110,7 +108,10 @@ class Likelihood:
             gradient = [own @ (first * weights) for own, first in zip(columns, jet.first, strict=True)]
             return Derivatives(float(jet.value @ weights), np.concatenate(gradient), information)
 
-        parts = on_the_pool(summed, self.pieces)
+        # Without special functions or a wide design, threads would only wait for the interpreter's lock.
+        is_light = self.distribution.standard is EXTREME_VALUE and len(parameters) <= NARROW
+        size = len(parameters) * sum(len(piece.rows) for piece in self.pieces)
+        parts = parallel_if_long(summed, self.pieces, 0 if is_light else size)
         with np.errstate(all="ignore"):
             return Derivatives(
                 log_likelihood=sum(part.log_likelihood for part in parts),
@@ -163,6 +164,19 @@ def scores(problem: Problem, parameters: Floats) -> Floats:
 
     on_the_pool(fill, likelihood.pieces)
     return found
+
+
+def _thinned(pieces: Sequence[Piece], step: int) -> Piece:
+    """One piece of every so many rows of like pieces, with the weight of those left out."""
+
+    def joined(arrays: Iterable[Floats]) -> Floats:
+        return np.concatenate([array[..., ::step] for array in arrays], axis=-1)
+
+    names = [name for name, value in vars(pieces[0]).items() if isinstance(value, np.ndarray)]
+    fields: dict[str, Any] = {name: joined(getattr(piece, name) for piece in pieces) for name in names}
+    fields["weights"] = fields["weights"] * sum(len(piece.rows) for piece in pieces) / len(fields["rows"])
+    columns = zip(*(piece.columns for piece in pieces), strict=True)
+    return replace(pieces[0], columns=tuple(map(joined, columns)), **fields)
 
 
 def _columns(design: Floats, matrix: Floats) -> Floats:

@@ -13,7 +13,7 @@ from engine.numerics.products import dot
 from engine.numerics.whitening import Whitening
 
 COLLINEAR = "The covariates are too nearly collinear in these data. Leave one of them out, or centre them."
-NARROW = 1e-4  # An interval's width, in standard deviations of log time.
+NARROW_INTERVAL = 1e-4  # An interval's width, in standard deviations of log time.
 
 
 class Scaling:
@@ -47,7 +47,9 @@ class Scaling:
         self._log_unit = centre if is_ridge and not problem.designs[1].shape[1] else 0.0
         self._whitenings = [_whitening(x, problem.has_constant(e)) for e, x in enumerate(problem.designs)]
         self._matrices = [own.matrix * unit for own, unit in zip(self._whitenings, self.units, strict=True)]
-        self.likelihood = Likelihood.of(problem, self._matrices, math.exp(self._log_unit), NARROW * spread)
+        self.likelihood = Likelihood.of(
+            problem, self._matrices, math.exp(self._log_unit), NARROW_INTERVAL * spread
+        )
 
     def whitening(self, main_unit: float) -> Whitening:
         """The linear part of the map, with effects on the main equation counted in the given unit."""
@@ -71,6 +73,7 @@ class Scaling:
         return coefficients, jacobian
 
     def parameters(self, coefficients: Floats) -> Floats:
+        """The parameters that give these coefficients."""
         coefficients = np.array(coefficients, np.float64)
         if self._log_unit:
             coefficients[-2] += self._log_unit * np.exp(coefficients[-1])

@@ -175,7 +175,7 @@ def test_ages_with_late_entry_and_a_steep_shape_in_each_stratum(unit):
 
 
 def test_neither_the_cores_nor_the_pilot_fit_change_the_result(monkeypatch):
-    problem, fits = every_kind_of_row("weibull", "hazard", 40_000), []
+    problem, fits = every_kind_of_row("loglogistic", "time", 50_000), []
     for threads in "13":
         monkeypatch.setenv("INTERVALE_THREADS", threads)
         fits.append(fit(problem))

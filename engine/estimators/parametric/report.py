@@ -22,7 +22,7 @@ from engine.estimation.report import (
     variance_sentence,
     weighted_footnotes,
 )
-from engine.estimators.parametric.form import METRICS, NAMES, Form, without_constant
+from engine.estimators.parametric.form import METRICS, NAMES, Form, capitalised, without_constant
 from engine.estimators.parametric.model import form_of
 from engine.inference.coefficient_table import (
     TableStyle,
@@ -67,6 +67,7 @@ def lone_parameters(form: Form, free_b: Floats) -> dict[str, float]:
 
 def header_items(estimates: Estimates) -> Iterator[tuple[str, Cell]]:
     form = form_of(estimates)
+    yield "Distribution", capitalised(NAMES[form.distribution])
     yield from censoring_items(estimates) if form.timing.interval else record_items(estimates)
     if form.offset:
         yield "Offset", form.offset
@@ -94,7 +95,10 @@ def _ancillary_table(estimates: Estimates, form: Form, style: TableStyle) -> Tab
         """With `labels`, a row for each: the one coefficient at `places`, times the label's sign."""
         coefficients, signs = [estimates.coefficients[place] for place in places], np.ones(len(places))
         if labels:
-            coefficients = [replace(coefficients[0], heading=label) for label in labels]
+            first = coefficients[0]
+            coefficients = [
+                replace(first, heading=label, name=label if ratio else first.name) for label in labels
+            ]
             places, signs = places * len(labels), np.array(list(labels.values()))
         return coefficient_table(
             coefficients,

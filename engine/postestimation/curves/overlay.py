@@ -20,6 +20,7 @@ from engine.postestimation.parametric import ParametricModel
 from engine.times.timing import Spans
 
 POINTS = 150
+BLACK = 6  # The group of series that is drawn in black, which the observed curve takes.
 _TITLE, _SURVIVAL = "Fitted and observed survival", probability_axis("Survival probability")
 
 
@@ -39,11 +40,16 @@ def several_models_figure(
     name, panels = _estimate_name(next(iter(fits.values()))), []
     for title, observed, fitted in _groups(list(fits.values()), data, by, monitor):
         curves = (
-            replace(one, label=label, group=k + 1)
+            replace(one, label=label, group=k + (k >= BLACK))
             for k, (label, one) in enumerate(zip(fits, fitted, strict=True))
         )
         panels.append(
-            Panel((*curves, replace(observed, label=name)), TIME_AXIS, _SURVIVAL, title=title if by else "")
+            Panel(
+                (*curves, replace(observed, label=name, group=BLACK)),
+                TIME_AXIS,
+                _SURVIVAL,
+                title=title if by else "",
+            )
         )
     return Figure(_TITLE, tuple(panels), note=f"Steps: {name} estimate. Lines: each model's mean curve.")
 

@@ -52,8 +52,8 @@ def predict_spec(
             ),
             OneOf(
                 "scale",
-                "Of",
-                {"time": "Time", "lntime": "The logarithm of time"},
+                "On the scale of",
+                {"time": "Time", "lntime": "Log time"},
                 default="time",
                 shorts={"lntime": "lnt"},
                 when=When("statistic", ("median", "mean")),

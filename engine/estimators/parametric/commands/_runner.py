@@ -39,6 +39,7 @@ from engine.output.result import Note
 from engine.session import Session
 from engine.times.timing import Timing
 
+_SHAPE = "Strata and shape"
 _LAST = "distribution"  # In State.handed_on.
 _OTHER_NAMES = {"lnormal": "lognormal", "llogistic": "loglogistic"}
 
@@ -85,16 +86,16 @@ OPTIONS = (
         kind="grouping",
         help="Each of its values gets its own constant and shape.",
         short="st",
-        tab=MORE,
+        tab=_SHAPE,
     ),
     Terms(
         "ancillary",
         "Covariates of the shape or scale",
         help="Those of the first ancillary parameter.",
         short="anc",
-        tab=MORE,
+        tab=_SHAPE,
     ),
-    Terms("anc2", "Covariates of the generalised gamma's kappa", tab=MORE),
+    Terms("anc2", "Covariates of the generalised gamma's kappa", tab=_SHAPE),
     OFFSET,
     Flag("noconstant", "Leave out the constant", short="nocons", tab=MORE),
     VCE,

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
 from engine.data.matrix import Matrix
 from engine.errors import counted, listed
 from engine.estimation.estimator import Report
@@ -28,25 +26,19 @@ def report_blocks(
 ) -> tuple[list[Block], Matrix]:
     """The blocks to show, and r(table)."""
     shown = list(range(len(estimates.b)) if report.shown is None else report.shown)
-    degrees = estimates.degrees_of_freedom
     table, numbers = coefficient_table(
-        [estimates.coefficients[position] for position in shown],
-        estimates.b[shown],
-        estimates.V[np.ix_(shown, shown)],
+        estimates.subset(shown),
         style,
         ratio=estimates.ratio if ratios else "",
         plain_equations=estimates.model.plain_equations(),
         error_kind=str(estimates.stored.get("vcetype", "")),
         equation_titles=report.equation_titles,
         footnotes=[*_cluster_footnotes(estimates), *report.footnotes],
-        degrees=None if degrees is None else degrees[shown],
     )
     if report.rest_is_below:
         plain = estimates.model.plain_equations()
         as_ratio = [ratios and c.equation not in plain for c in estimates.coefficients]
-        numbers = inference_matrix(
-            estimates.coefficients, estimates.b, estimates.V, style.level, as_ratio, degrees
-        )
+        numbers = inference_matrix(estimates, style.level, as_ratio)
     blocks: list[Block] = [warning(caution) for caution in estimates.cautions]
     if header and estimates.header:
         blocks.append(estimates.header)

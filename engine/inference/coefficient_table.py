@@ -67,36 +67,20 @@ def table_rows(degrees: Degrees) -> tuple[str, ...]:
     return tuple(statistic_name(degrees) if name == "z" else name for name in TABLE_ROWS)
 
 
-def inference_matrix(
-    coefficients: Sequence[Coefficient],
-    b: Floats,
-    variance: Floats,
-    level: float,
-    as_ratio: bool | Sequence[bool],
-    degrees: Degrees = None,
-) -> Matrix:
-    """r(table), with a column for each coefficient."""
-    usable = np.array([coefficient.status == "estimated" for coefficient in coefficients], bool)
-    b = np.where([coefficient.status == "infinite" for coefficient in coefficients], np.nan, b)
-    error = np.where(usable, standard_errors(variance), np.nan)
+def inference_matrix(estimates: Estimates, level: float, as_ratio: bool | Sequence[bool]) -> Matrix:
+    """r(table): the rows TABLE_ROWS, with a column for each coefficient."""
+    usable = np.array([coefficient.status == "estimated" for coefficient in estimates.coefficients], bool)
+    b, degrees = np.where(estimates.is_infinite, np.nan, estimates.b), estimates.degrees_of_freedom
+    error = np.where(usable, standard_errors(estimates.V), np.nan)
     with np.errstate(all="ignore"):
         p = p_values(b / error, degrees)
     critical = critical_values(level, degrees)
     values = inference_numbers(b, error, p=p, critical=critical, as_ratio=as_ratio, degrees=degrees)
-    return Matrix(values, table_rows(degrees), tuple(coefficient.full_name for coefficient in coefficients))
-
-
-def numbers_of_fit(estimates: Estimates, level: float, as_ratio: bool | Sequence[bool]) -> Floats:
-    """The rows TABLE_ROWS, with a column for each of the fit's coefficients."""
-    return inference_matrix(
-        estimates.coefficients, estimates.b, estimates.V, level, as_ratio, estimates.degrees_of_freedom
-    ).values
+    return Matrix(values, table_rows(degrees), estimates.names)
 
 
 def coefficient_table(
-    coefficients: Sequence[Coefficient],
-    b: Floats,
-    variance: Floats,
+    estimates: Estimates,
     style: TableStyle,
     *,
     ratio: str = "",
@@ -106,16 +90,16 @@ def coefficient_table(
     title: str = "",
     equation_titles: Mapping[str, str] | None = None,
     footnotes: Sequence[str] = (),
-    degrees: Degrees = None,
 ) -> tuple[Table, Matrix]:
     """The table and r(table). With `ratio` as its heading it shows exp(b), except in `plain_equations`."""
+    coefficients, degrees = estimates.coefficients, estimates.degrees_of_freedom
     as_ratio = [bool(ratio) and c.equation not in plain_equations for c in coefficients]
-    numbers = inference_matrix(coefficients, b, variance, style.level, as_ratio, degrees)
+    numbers = inference_matrix(estimates, style.level, as_ratio)
     headings = (Heading(""), *number_headings(ratio or estimate_heading, style, degrees, error_kind))
     if style.legend:
         headings = (*headings[:2], Heading("In an expression"))
     rows: list[Row] = []
-    several = len({coefficient.equation for coefficient in coefficients}) > 1
+    several = len(estimates.equations) > 1
     members = zip(coefficients, numbers.values.T, strict=True)
     for equation, in_equation in groupby(members, key=lambda member: member[0].equation):
         terms = groupby(in_equation, key=lambda member: term_of(member[0]))
@@ -148,12 +132,8 @@ def number_headings(
 def number_cells(numbers: Sequence[float], style: TableStyle) -> tuple[Cell, ...]:
     """Those of one estimate's numbers that the style shows."""
     estimate, error, statistic, p, low, high = numbers[:6]
-    return (
-        estimate,
-        error,
-        *((statistic, p) if style.tests else ()),
-        *((low, high) if style.intervals else ()),
-    )
+    tests, limits = (statistic, p) if style.tests else (), (low, high) if style.intervals else ()
+    return estimate, error, *tests, *limits
 
 
 def _term_rows(members: list[tuple[Coefficient, Floats]], style: TableStyle, indent: int) -> Iterator[Row]:

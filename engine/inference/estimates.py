@@ -3,11 +3,11 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.base.arrays import Floats, Ints
+from engine.base.arrays import Floats, Ints, Mask
 from engine.data.dataset import Dataset
 from engine.data.matrix import Matrix, Stored, StoredValue
 from engine.errors import Code, UserError, listed, suggest
@@ -87,6 +87,25 @@ class Estimates:
     def names(self) -> tuple[str, ...]:
         return tuple(coefficient.full_name for coefficient in self.coefficients)
 
+    @property
+    def free_b(self) -> Floats:
+        return self.b[self.free()]
+
+    @property
+    def is_infinite(self) -> Mask:
+        return np.array([coefficient.status == "infinite" for coefficient in self.coefficients], bool)
+
+    def subset(self, positions: Sequence[int] | Ints) -> "Estimates":
+        """The fit with only these coefficients, to show or test them. Its model cannot predict from it."""
+        kept, degrees = np.asarray(positions, np.int64), self.degrees_of_freedom
+        return replace(
+            self,
+            coefficients=tuple(self.coefficients[position] for position in kept),
+            b=self.b[kept],
+            V=self.V[np.ix_(kept, kept)],
+            degrees_of_freedom=None if degrees is None else degrees[kept],
+        )
+
     def e(self, name: str) -> StoredValue:
         """A stored result; missing if there is none of that name."""
         if name in ("b", "V"):
@@ -101,6 +120,11 @@ class Estimates:
         """Positions of the free coefficients of these equations, or of all; they match Design.matrix."""
         chosen = [c.is_free and (not equations or c.equation in equations) for c in self.coefficients]
         return np.flatnonzero(chosen)
+
+    def positions_in(self, *designs: Design) -> list[int]:
+        """Positions of the free coefficients of these designs, in the order of their columns."""
+        names = self.names
+        return [names.index(c.full_name) for design in designs for c in design.free]
 
     def equation_named(self, text: str) -> str:
         """The equation meant by its name, by #2, or by an alias such as the value of an event."""

@@ -5,6 +5,7 @@ chi-squared; otherwise they are t and F.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -68,8 +69,8 @@ def critical_values(level: float, degrees: Degrees = None) -> Floats:
     return ndtri(below) if degrees is None else stdtrit(np.minimum(degrees, MOST_DEGREES), below)
 
 
-def critical_value(level: float, degrees: float | None = None) -> float:
-    return float(critical_values(level, degrees))
+def critical_value(level: float) -> float:
+    return float(critical_values(level))
 
 
 def joint_p_values(wald: Floats | float, size: int, degrees: Degrees = None) -> Floats:
@@ -124,6 +125,12 @@ def wald_test(values: Floats, variance: Floats, degrees: Degrees = None) -> ChiS
 def wald_test_of(estimates: Estimates, values: Floats, gradient: Floats) -> ChiSquaredTest:
     """Test that functions of the coefficients, with these values and derivatives, are all zero."""
     return wald_test(values, gradient @ estimates.V @ gradient.T, degrees_for(estimates, gradient))
+
+
+def coefficient_test(estimates: Estimates, positions: Sequence[int]) -> ChiSquaredTest:
+    """Test that the coefficients at these positions are all zero."""
+    tested = estimates.subset(positions)
+    return wald_test(tested.b, tested.V, tested.degrees_of_freedom)
 
 
 def rank_of(variance: Floats) -> int:

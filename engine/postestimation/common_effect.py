@@ -1,7 +1,7 @@
 """The average of a covariate's effects on several events, weighted for the least variance."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,18 +11,12 @@ from engine.inference.estimates import Estimates
 from engine.inference.wald import rank_of
 from engine.language.design import Coefficient
 from engine.language.terms import Term
+from engine.postestimation.delta import derived_estimates
 from engine.postestimation.hypotheses import belongs_to
 
 
-@dataclass(frozen=True, eq=False)
-class AverageEffects:
-    coefficients: tuple[Coefficient, ...]
-    weights: Floats  # A row for each average, a column for each of the model's coefficients.
-    b: Floats
-    V: Floats
-
-
-def average_effects(estimates: Estimates, terms: Sequence[Term]) -> AverageEffects:
+def average_effects(estimates: Estimates, terms: Sequence[Term]) -> tuple[Estimates, Floats]:
+    """The averages, and their weights: a row for each, with a column for each of the model's coefficients."""
     main = [c for outcome in estimates.model.outcomes() for c in outcome.main.coefficients]
     shared: dict[frozenset[object], list[Coefficient]] = {}
     for term in terms:
@@ -37,7 +31,7 @@ def average_effects(estimates: Estimates, terms: Sequence[Term]) -> AverageEffec
         replace(members[0], name=f"_avg_{members[0].name}", equation="", status="estimated")
         for members in shared.values()
     )
-    return AverageEffects(averages, weights, weights @ estimates.b, weights @ estimates.V @ weights.T)
+    return derived_estimates(estimates, averages, weights @ estimates.b, weights), weights
 
 
 def _check_references(coefficients: Sequence[Coefficient], term: Term) -> None:

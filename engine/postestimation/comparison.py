@@ -2,11 +2,9 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from engine.base.arrays import Floats
 from engine.data.matrix import Matrix
 from engine.errors import Code, UserError, counted, listed
 from engine.inference.capabilities import Likelihood
@@ -173,28 +171,12 @@ def _time_functions(estimates: Estimates) -> list[str]:
     return list(dict.fromkeys(filter(None, used)))
 
 
-@dataclass(frozen=True, eq=False)
-class HausmanTest:
-    difference: Floats
-    variance: Floats
-    test: ChiSquaredTest | None  # None if the variance has a negative eigenvalue.
-
-
-def hausman_test(
-    consistent: Estimates, efficient: Estimates, pairs: Sequence[tuple[int, int]]
-) -> HausmanTest:
-    """Hausman's test of the coefficients whose positions in the two models are in `pairs`."""
-    first, second = (list(positions) for positions in zip(*pairs, strict=True))
-    difference = consistent.b[first] - efficient.b[second]
-    variance = consistent.V[np.ix_(first, first)] - efficient.V[np.ix_(second, second)]
-    scale = np.sqrt(np.diag(consistent.V)[first])
-    eigenvalues, vectors = np.linalg.eigh(variance / np.outer(scale, scale))
+def hausman_test(consistent: Estimates, efficient: Estimates) -> ChiSquaredTest | None:
+    """Hausman's test of two estimates of the same coefficients; none if it has a negative variance."""
+    scale = np.sqrt(np.diag(consistent.V))
+    eigenvalues, vectors = np.linalg.eigh((consistent.V - efficient.V) / np.outer(scale, scale))
     positive = eigenvalues > _ROUNDING
     if eigenvalues[0] < -_ROUNDING or not positive.any():
-        return HausmanTest(difference, variance, None)
-    projected = (difference / scale) @ vectors[:, positive]
-    return HausmanTest(
-        difference,
-        variance,
-        ChiSquaredTest(float(projected**2 @ (1 / eigenvalues[positive])), int(positive.sum())),
-    )
+        return None
+    projected = ((consistent.b - efficient.b) / scale) @ vectors[:, positive]
+    return ChiSquaredTest(float(projected**2 @ (1 / eigenvalues[positive])), int(positive.sum()))

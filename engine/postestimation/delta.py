@@ -9,6 +9,8 @@ from engine.base.arrays import Floats
 from engine.base.monitor import SILENT, Monitor
 from engine.errors import Code, UserError
 from engine.inference.estimates import Estimates, standard_errors
+from engine.inference.wald import degrees_for
+from engine.language.design import Coefficient
 from engine.language.evaluation import Scope, evaluate_scalar
 from engine.language.expression import parse_expression
 from engine.postestimation.linear import refuse_infinite, single
@@ -63,8 +65,24 @@ def expression_values(texts: Sequence[str], estimates: Estimates, scope: Scope) 
     return values, gradient
 
 
+def derived_estimates(
+    estimates: Estimates, coefficients: Sequence[Coefficient], values: Floats, gradient: Floats
+) -> Estimates:
+    """Functions of the coefficients, with these values and derivatives, as estimates of their own."""
+    return Estimates(
+        command=estimates.command,
+        title=estimates.title,
+        coefficients=tuple(coefficients),
+        b=values,
+        V=gradient @ estimates.V @ gradient.T,
+        sample=estimates.sample,
+        stored={},
+        cautions=estimates.cautions,
+        degrees_of_freedom=degrees_for(estimates, gradient),
+    )
+
+
 def row_errors(estimates: Estimates, gradient: Floats) -> Floats:
     """The standard error of each row's value; missing where it depends on an infinite coefficient."""
     variance = np.maximum(np.einsum("ij,ij->i", gradient @ estimates.V, gradient), 0)
-    infinite = [coefficient.status == "infinite" for coefficient in estimates.coefficients]
-    return np.where(gradient[:, infinite].any(axis=1), np.nan, np.sqrt(variance))
+    return np.where(gradient[:, estimates.is_infinite].any(axis=1), np.nan, np.sqrt(variance))

@@ -72,11 +72,6 @@ def gradients_of(estimates: Estimates, effects: Sequence[Effect]) -> Floats:
     return np.array([effect.gradient for effect in effects]).reshape(len(effects), len(estimates.b))
 
 
-def variance_of(estimates: Estimates, effects: Sequence[Effect]) -> Floats:
-    gradients = gradients_of(estimates, effects)
-    return gradients @ estimates.V @ gradients.T
-
-
 def independent(estimates: Estimates, effects: Sequence[Effect]) -> list[Effect]:
     """The effects that the earlier ones do not imply."""
     scaled = gradients_of(estimates, effects) * np.sqrt(np.maximum(np.diag(estimates.V), 0))
@@ -119,14 +114,14 @@ def stored_effects(
 ) -> dict[str, StoredValue]:
     """r(b), r(V), r(error), r(table) and the gradient. What cannot be estimated is missing, never zero."""
     names, b = [effect.name for effect in effects], _values(effects)
-    lost = np.isnan(b)
-    variance = np.where(lost | lost[:, None], np.nan, variance_of(estimates, effects))
+    lost, gradients = np.isnan(b), gradients_of(estimates, effects)
+    variance = np.where(lost | lost[:, None], np.nan, gradients @ estimates.V @ gradients.T)
     return {
         f"b{suffix}": Matrix.of(b, columns=names),
         f"V{suffix}": Matrix.of(variance, names, names),
         f"error{suffix}": Matrix.of(STATA_NOT_ESTIMABLE * lost, columns=names),
         f"table{suffix}": Matrix.of(numbers.T, table_rows(estimates.degrees_of_freedom), names),
-        gradient_name: Matrix.of(gradients_of(estimates, effects), names, estimates.names),
+        gradient_name: Matrix.of(gradients, names, estimates.names),
     }
 
 

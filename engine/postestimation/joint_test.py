@@ -14,7 +14,12 @@ from engine.output.table import Heading, Row, Table
 from engine.postestimation.linear import Combination, refuse_infinite
 from engine.postestimation.multiplicity import ADJUSTMENTS, adjusted_p_values
 
-TEST_HEADINGS = wald_headings()  # Of a chi-squared test.
+
+def one_test_table(
+    title: str, tested: str, test: ChiSquaredTest, *footnotes: str, heading: str = "Hypothesis"
+) -> Table:
+    headings = (Heading(heading), *wald_headings(test.degrees))
+    return Table(title, headings, (Row((tested, *test.numbers.values())),), footnotes)
 
 
 def linear_test(

@@ -1,6 +1,7 @@
 """Linear combinations of coefficients, read from expressions such as 10*age + 1.drug."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -51,8 +52,7 @@ def parse_combination(text: str, estimates: Estimates, scope: Scope) -> Combinat
 def refuse_infinite(estimates: Estimates, weights: Floats) -> None:
     """Refuse weights on a coefficient with no finite estimate. There is a column for each coefficient."""
     involved = np.abs(np.atleast_2d(weights)).sum(axis=0) > 0
-    pairs = zip(estimates.coefficients, involved, strict=True)
-    if names := [c.full_name for c, used in pairs if used and c.status == "infinite"]:
+    if names := list(compress(estimates.names, involved & estimates.is_infinite)):
         raise UserError(
             f"This needs {listed(names)}, for which there is no finite estimate.", Code.NOT_ESTIMABLE
         )

@@ -26,8 +26,7 @@ def link_model(estimates: Estimates, data: Dataset, chosen: Mask, monitor: Monit
     hat = np.full(len(data), np.nan)
     for place, outcome in enumerate(outcomes):
         rows, design = estimates.model.covariate_rows(estimates, data, place)[0], outcome.main
-        b = estimates.b[[estimates.names.index(c.full_name) for c in design.free]]
-        hat[rows] = design_matrix(design, data, rows) @ b
+        hat[rows] = design_matrix(design, data, rows) @ estimates.b[estimates.positions_in(design)]
     extended = data.with_columns(Column(HAT, hat, "Linear prediction"), Column(SQUARE, hat**2, "Its square"))
     predictions = tuple(Term((Factor(name, categorical=False),)) for name in (HAT, SQUARE))
     # An approximation is too coarse for two columns that are so alike.

@@ -6,7 +6,7 @@ from engine.commands.shared.menus import REPORTS
 from engine.errors import Code, UserError, listed, suggest
 from engine.estimation.display_options import LEVEL, NOHR, level_of, table_style
 from engine.inference.capabilities import LinearPredictor, require
-from engine.inference.coefficient_table import numbers_of_fit
+from engine.inference.coefficient_table import inference_matrix
 from engine.inference.estimates import Estimates
 from engine.inference.metrics import TIME_RATIO, ancillary_titles
 from engine.language.call import Call
@@ -64,7 +64,7 @@ def run(session: Session, call: Call) -> Result:
     if call["eform"] and not estimates.ratio:
         raise UserError("The coefficients of this model are not logarithms of ratios.", field="eform")
     is_ratio = bool(estimates.ratio) and not call["nohr"]
-    numbers = numbers_of_fit(estimates, level, is_ratio)
+    numbers = inference_matrix(estimates, level, is_ratio).values
     effects = [Effect(c, *numbers[[0, 4, 5], i].tolist()) for i, c in enumerate(estimates.coefficients)]
     effects = _chosen(effects, estimates, call)
     plain = [e.coefficient for e in effects if is_ratio and not estimates.model.has_ratio(e.coefficient)]

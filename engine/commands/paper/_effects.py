@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from engine.inference.coefficient_table import TABLE_ROWS, numbers_of_fit
+from engine.inference.coefficient_table import TABLE_ROWS, inference_matrix
 from engine.inference.estimates import Estimates
 from engine.inference.metrics import ABBREVIATIONS, ancillary_titles, main_equations
 from engine.language.design import Coefficient
@@ -60,7 +60,7 @@ class Effect:
 def effects_of(estimates: Estimates, level: float, *, ratios: bool = True) -> dict[Place, Effect]:
     """The model's lines. With `ratios`, constants and the parameters of the baseline are left out."""
     is_ratio = ratios and bool(estimates.ratio)
-    table = numbers_of_fit(estimates, level, is_ratio)
+    table = inference_matrix(estimates, level, is_ratio).values
     plain = estimates.model.plain_equations() if is_ratio else ()
     sections, varying = _section_titles(estimates), _varying(estimates)
     seen: Counter[object] = Counter()

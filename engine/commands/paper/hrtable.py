@@ -2,8 +2,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from engine.commands.paper._delivery import TITLE_AND_EXPORT, NumberFormat, delivered
 from engine.commands.paper._effects import (
     Effect,
@@ -22,7 +20,7 @@ from engine.estimation.display_options import LEVEL, REPORTING, level_of
 from engine.inference.capabilities import SubjectCounts
 from engine.inference.estimates import Estimates
 from engine.inference.metrics import TIME_RATIO
-from engine.inference.wald import wald_test_of
+from engine.inference.wald import coefficient_test
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import Command
@@ -136,7 +134,7 @@ def _joint_p(fit: Estimates, effects: Sequence[Effect]) -> float | None:
     free = [effect.position for effect in effects if effect.coefficient.is_free]
     if len(free) < 2 or any(effect.coefficient.status == "infinite" for effect in effects):
         return None
-    return wald_test_of(fit, fit.b[free], np.eye(len(fit.b))[free]).p
+    return coefficient_test(fit, free).p
 
 
 def _matrix(effects: Sequence[dict[Place, Effect]], counts: LevelCounts) -> Matrix:

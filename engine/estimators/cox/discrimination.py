@@ -34,7 +34,7 @@ def subjects_of(estimates: Estimates, data: Dataset, chosen: Mask, *, everyone: 
     records = st_records(data, chosen, filter(None, (*terms.main.variables, *terms.strata, terms.offset)))
     _check_model(terms, records)
     x = design_matrix(terms.main, data, records.rows)
-    linear = linear_predictor(x, estimates.b[estimates.free()])
+    linear = linear_predictor(x, estimates.free_b)
     if terms.offset:
         linear += data.numbers(terms.offset)[records.rows]
     last, strata = records.last_records, terms.strata_of(data, records.rows).codes

@@ -27,7 +27,7 @@ class InSample:
 
     @property
     def b(self) -> Floats:
-        return self.estimates.b[self.estimates.free()]
+        return self.estimates.free_b
 
     @property
     def variance(self) -> Floats:

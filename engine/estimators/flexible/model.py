@@ -76,17 +76,17 @@ class FlexibleModel(ParametricModel, MarginResponses):
         self, estimates: Estimates, value_of: PartValues, times: Floats, offset: Floats | float = 0.0
     ) -> tuple[Floats, Floats]:
         profiles = self.form.imagined(value_of, len(times), offset)
-        subjects = Subjects(self.form, estimates.b[estimates.free()], profiles)
+        subjects = Subjects(self.form, estimates.free_b, profiles)
         return subjects.cumulative_hazard(times), subjects.hazard(times)
 
     def cumulative_hazard_of(
         self, estimates: Estimates, data: Dataset, rows: Ints
     ) -> Callable[[Floats], Floats]:
         """The rows' fitted cumulative hazard. After spline(), the baseline is itself in the data."""
-        return Subjects.observed(self.form, estimates.b[estimates.free()], data, rows).cumulative_hazard
+        return Subjects.observed(self.form, estimates.free_b, data, rows).cumulative_hazard
 
     def mean_survival(self, estimates: Estimates, data: Dataset, rows: Ints, times: Floats) -> Floats:
-        curves = Subjects.observed(self.form, estimates.b[estimates.free()], data, rows).curves
+        curves = Subjects.observed(self.form, estimates.free_b, data, rows).curves
         return curves.mean_survival(np.log(times), self.form.timing.spans(data, rows).weights)
 
     def refitted_to(

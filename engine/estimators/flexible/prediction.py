@@ -60,9 +60,7 @@ def predict_statistic(estimates: Estimates, form: Form, data: Dataset, options: 
         values = statistic(subjects)
     if not options["stdp"]:
         return Prediction(values, label)
-    gradient = jacobian(
-        lambda varied: statistic(replace(subjects, free_b=varied.b[varied.free()])), estimates
-    )
+    gradient = jacobian(lambda varied: statistic(replace(subjects, free_b=varied.free_b)), estimates)
     if name == "hazard":
         gradient = gradient / np.where(values > 0, values, np.nan)[:, None]
     gradient[np.isnan(values)] = np.nan
@@ -129,7 +127,7 @@ def _subjects(estimates: Estimates, form: Form, data: Dataset, options: Argument
     if options["noconstant"] and form.constant:
         profiles.x[:, -1] = 0
     given = tuple(data.numbers(name) for name in form.given_spline)
-    return Subjects(form, estimates.b[estimates.free()], profiles, given)
+    return Subjects(form, estimates.free_b, profiles, given)
 
 
 def chosen_times(form: Form, data: Dataset, options: Arguments) -> Floats:

@@ -50,7 +50,7 @@ def _response(name: str, form: Form, data: Dataset, options: Arguments) -> Respo
         if options["noconstant"] and form.constant:
             profiles.x[:, -1] = 0
         given = tuple(data.numbers(variable)[rows] for variable in form.given_spline)
-        return Subjects(form, estimates.b[estimates.free()], profiles, given)
+        return Subjects(form, estimates.free_b, profiles, given)
 
     def response(label: str, statistic: Callable[[Subjects, Ints], Floats]) -> Response:
         designs = (form.main,) if name == "xb" else (form.main, form.varying)

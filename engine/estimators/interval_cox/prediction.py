@@ -20,6 +20,7 @@ from engine.language.binding import Arguments, blaming
 from engine.language.design import Design
 from engine.numerics.npmle import Covariates, Fit, Problem
 from engine.numerics.sorting import visit_order
+from engine.postestimation.delta import row_errors
 from engine.times.intervals.layout import Layout, Records, interval_ends, records_of
 
 STATISTICS = {
@@ -92,14 +93,11 @@ class Predictor:
         return [np.where(blank, np.nan, left), np.where(np.isinf(right), np.nan, right)]
 
     def _index_statistic(self, matrix: Floats, designs: Sequence[Design], statistic: str) -> Floats:
-        free = [self.estimates.names.index(c.full_name) for design in designs for c in design.free]
-        if statistic != "stdp":
-            index = matrix @ self.estimates.b[free]
-            with np.errstate(over="ignore"):
-                return np.exp(index) if statistic == "hr" else index
-        variance = np.einsum("ij,ij->i", matrix @ self.estimates.V[np.ix_(free, free)], matrix)
-        infinite = [self.estimates.coefficients[j].status == "infinite" for j in free]
-        return np.where(matrix[:, infinite].any(axis=1), np.nan, np.sqrt(np.maximum(variance, 0)))
+        own = self.estimates.subset(self.estimates.positions_in(*designs))
+        if statistic == "stdp":
+            return row_errors(own, matrix)
+        with np.errstate(over="ignore"):
+            return np.exp(matrix @ own.b) if statistic == "hr" else matrix @ own.b
 
     @cached_property
     def _sample_rows(self) -> Ints:

@@ -89,26 +89,17 @@ def report(estimates: Estimates, style: TableStyle, *, ratios: bool) -> Report:
 
 
 def _ancillary_table(estimates: Estimates, form: Form, style: TableStyle) -> Table:
-    degrees, rows = estimates.degrees_of_freedom, []
+    rows, error_kind = [], str(estimates.stored.get("vcetype", ""))
 
     def table_of(places: list[int], labels: dict[str, float] | None = None, ratio: str = "") -> Table:
         """With `labels`, a row for each: the one coefficient at `places`, times the label's sign."""
-        coefficients, signs = [estimates.coefficients[place] for place in places], np.ones(len(places))
+        shown = estimates.subset(places * len(labels) if labels else places)
         if labels:
-            first = coefficients[0]
-            coefficients = [
-                replace(first, heading=label, name=label if ratio else first.name) for label in labels
-            ]
-            places, signs = places * len(labels), np.array(list(labels.values()))
+            first = shown.coefficients[0]
+            named = (replace(first, heading=label, name=label if ratio else first.name) for label in labels)
+            shown = replace(shown, coefficients=tuple(named), b=shown.b * list(labels.values()))
         return coefficient_table(
-            coefficients,
-            estimates.b[places] * signs,
-            estimates.V[np.ix_(places, places)],
-            style,
-            ratio=ratio,
-            estimate_heading="Estimate",
-            error_kind=str(estimates.stored.get("vcetype", "")),
-            degrees=None if degrees is None else degrees[places],
+            shown, style, ratio=ratio, estimate_heading="Estimate", error_kind=error_kind
         )[0]
 
     for name in form.family.ancillary:

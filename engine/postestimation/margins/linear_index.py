@@ -37,12 +37,8 @@ class LinearIndex:
         gradient = np.zeros(len(estimates.b))
         with np.errstate(all="ignore"):
             slopes = matrix * values[:, None] if self.exponentiated else matrix
-        gradient[self._positions(estimates)] = population.mean(slopes)
+        gradient[estimates.positions_in(*self.designs)] = population.mean(slopes)
         return float(population.mean(values)), gradient
-
-    def _positions(self, estimates: Estimates) -> list[int]:
-        names = estimates.names
-        return [names.index(c.full_name) for design in self.designs for c in design.free]
 
     def _evaluated(self, estimates: Estimates, population: Population) -> tuple[Floats, Floats]:
         matrices = [population.matrix(design) for design in self.designs]
@@ -50,7 +46,7 @@ class LinearIndex:
             if self.multiplier is not None:
                 matrices[-1] *= self.multiplier[population.rows, None]
             matrix = np.hstack(matrices) if len(matrices) > 1 else matrices[0]
-            index = matrix @ estimates.b[self._positions(estimates)]
+            index = matrix @ estimates.b[estimates.positions_in(*self.designs)]
             index += 0 if self.offset is None else self.offset[population.rows]
             return np.exp(index) if self.exponentiated else index, matrix
 

@@ -10,9 +10,9 @@ from engine.data.matrix import Matrix, Stored, StoredValue
 from engine.errors import Code, UserError
 from engine.inference.coefficient_table import TableStyle, number_headings
 from engine.inference.estimates import Estimates
-from engine.inference.wald import degrees_for
 from engine.language.design import Coefficient, Part
 from engine.output.table import Cell, Heading, Row, Table
+from engine.postestimation.delta import derived_estimates
 from engine.postestimation.effects import (
     REFERENCE,
     Adjustment,
@@ -21,7 +21,6 @@ from engine.postestimation.effects import (
     numbers_of,
     reasons,
     stored_effects,
-    variance_of,
 )
 from engine.postestimation.margins.grid import Dimension, Margin, Request
 
@@ -211,23 +210,14 @@ def posted(found: Margins, stored: Stored) -> Estimates:
     kept = [margin for margin in found.margins if margin.effect.problem in ("", REFERENCE)]
     if all(margin.effect.problem for margin in kept):
         raise UserError("No margin could be estimated, so there is nothing to post.", Code.NOT_ESTIMABLE)
-    effects, shown = (
-        [margin.effect for margin in kept],
-        {m: varying(term) for term in found.terms for m in term},
-    )
-    return Estimates(
-        command="margins",
-        title=found.title,
-        coefficients=tuple(_coefficient(margin, shown.get(margin, [])) for margin in kept),
-        b=np.array([effect.value for effect in effects]),
-        V=variance_of(found.estimates, effects),
-        sample=found.estimates.sample,
-        stored={
-            name: value for name, value in stored.items() if name not in ("b", "V", "cmd", "title", "table")
-        },
-        cautions=found.estimates.cautions,
-        degrees_of_freedom=degrees_for(found.estimates, gradients_of(found.estimates, effects)),
-    )
+    effects, shown = [m.effect for m in kept], {m: varying(term) for term in found.terms for m in term}
+    coefficients = [_coefficient(margin, shown.get(margin, [])) for margin in kept]
+    values, gradient = np.array([effect.value for effect in effects]), gradients_of(found.estimates, effects)
+    derived = derived_estimates(found.estimates, coefficients, values, gradient)
+    others = {
+        name: value for name, value in stored.items() if name not in ("b", "V", "cmd", "title", "table")
+    }
+    return replace(derived, command="margins", title=found.title, stored=others)
 
 
 def _coefficient(margin: Margin, dimensions: Sequence[Dimension]) -> Coefficient:

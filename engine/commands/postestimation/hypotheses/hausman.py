@@ -8,10 +8,10 @@ from engine.inference.metrics import TIME_RATIO
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import Command
-from engine.output.result import Note, Result
+from engine.output.result import Result, warning
 from engine.output.table import Heading, Row, Table
 from engine.postestimation.comparison import hausman_test, is_robust
-from engine.postestimation.joint_test import TEST_HEADINGS
+from engine.postestimation.joint_test import one_test_table
 from engine.session import Session
 
 SPEC = Command(
@@ -41,7 +41,7 @@ test.
 
 def run(session: Session, call: Call) -> Result:
     models = two_models(session, call["first"], call["second"])
-    (first_name, first), (second_name, second) = models.items()
+    first, second = models.values()
     if (first.ratio == TIME_RATIO) != (second.ratio == TIME_RATIO):
         raise UserError(
             "Only one of the models is in the time metric, so their coefficients measure different things.",
@@ -52,58 +52,39 @@ def run(session: Session, call: Call) -> Result:
         objection = f"Hausman's test is not valid with the robust standard errors of {listed(robust)}."
         if not call["force"]:
             raise UserError(objection, Code.NOT_ESTIMABLE)
-        warnings.append(Note(objection, "warning"))
+        warnings.append(warning(objection))
     ours, theirs = (_comparable(model, call) for model in (first, second))
-    pairs = [(position, theirs[key]) for key, position in ours.items() if key in theirs]
-    if not pairs:
+    if not (common := [key for key in ours if key in theirs]):
         raise UserError("The two models have no estimated coefficient in common.", Code.NOT_FOUND)
-    found = hausman_test(first, second, pairs)
-    columns = zip(pairs, found.difference, standard_errors(found.variance), strict=True)
-    table = Table(
-        "Coefficients",
-        tuple(map(Heading, ("", first_name, second_name, "Difference", "Std. err."))),
-        tuple(Row((first.names[i], first.b[i], second.b[j], gap, error)) for (i, j), gap, error in columns),
+    first, second = (
+        first.subset([ours[key] for key in common]),
+        second.subset([theirs[key] for key in common]),
     )
-    test = found.test
-    if test is None:
+    columns = first.names, first.b, second.b, first.b - second.b, standard_errors(first.V - second.V)
+    headings = tuple(map(Heading, ("", *models, "Difference", "Std. err.")))
+    table = Table("Coefficients", headings, tuple(map(Row, zip(*columns, strict=True))))
+    if (test := hausman_test(first, second)) is None:
         text = (
             "There is no test: the difference of the variance matrices is not positive definite. "
             "Check that the efficient model comes second."
         )
-        return Result(
-            *warnings,
-            table,
-            Note(text, "warning"),
-            returned=dict.fromkeys(("chi2", "df", "p", "rank"), math.nan),
-        )
-    rank = f"The difference of the variances has rank {test.df}, for {len(pairs)} coefficients."
-    notes = (rank,) if test.df < len(pairs) else ()
-    row = Row(("The differences are only chance", test.chi2, test.df, test.p))
-    verdict = Table("Hausman test", (Heading("Hypothesis"), *TEST_HEADINGS), (row,), notes)
-    return Result(
-        *warnings, table, verdict, returned={"chi2": test.chi2, "df": test.df, "p": test.p, "rank": test.df}
-    )
+        missing = dict.fromkeys(("chi2", "df", "p", "rank"), math.nan)
+        return Result(*warnings, table, warning(text), returned=missing)
+    rank = f"The difference of the variances has rank {test.df}, for {len(common)} coefficients."
+    notes = (rank,) if test.df < len(common) else ()
+    verdict = one_test_table("Hausman test", "The differences are only chance", test, *notes)
+    return Result(*warnings, table, verdict, returned=test.numbers | {"rank": test.df})
 
 
 def _comparable(model: Estimates, call: Call) -> dict[object, int]:
     """Positions under a key that is equal only where two models' coefficients mean the same."""
     outcomes = model.model.outcomes()
-    main = {c.equation for outcome in outcomes[:1] for c in outcome.main.coefficients} or set(
-        model.equations[:1]
-    )
-    bases = {
-        p.variable: p.level
-        for c in model.coefficients
-        if c.status == "base" and len(c.parts) == 1
-        for p in c.parts
-    }
+    main = {c.equation for first in outcomes[:1] for c in first.main.coefficients} or {*model.equations[:1]}
+    references = (c.parts[0] for c in model.coefficients if c.status == "base" and len(c.parts) == 1)
+    bases = {part.variable: part.level for part in references}
     return {
-        (
-            "" if c.equation in main else c.equation,
-            c.name,
-            tuple(bases.get(p.variable) for p in c.parts),
-        ): position
-        for position, c in enumerate(model.coefficients)
+        ("" if c.equation in main else c.equation, c.name, *(bases.get(p.variable) for p in c.parts)): place
+        for place, c in enumerate(model.coefficients)
         if c.status == "estimated"
         and (call["alleqs"] or c.equation in main)
         and (call["constant"] or c.parts or not outcomes)

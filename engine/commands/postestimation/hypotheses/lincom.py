@@ -5,14 +5,15 @@ from engine.commands.shared.menus import TESTS
 from engine.errors import Code, UserError, listed
 from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
 from engine.inference.coefficient_table import coefficient_table
-from engine.inference.wald import degrees_for, statistic_name
+from engine.inference.wald import statistic_name
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.design import Coefficient
 from engine.language.fields import Flag
 from engine.language.model_fields import CoefficientText
 from engine.language.spec import ANY_MODEL, Command
-from engine.output.result import Note, Result
+from engine.output.result import Result, warning
+from engine.postestimation.delta import derived_estimates
 from engine.postestimation.linear import parse_combination, refuse_infinite
 from engine.session import Session
 
@@ -51,22 +52,14 @@ def run(session: Session, call: Call) -> Result:
         if not weights[estimates.free()].any():
             raise UserError("The combination names no estimated coefficient.", Code.NOT_FOUND)
     is_ratio = all(estimates.model.has_ratio(estimates.coefficients[i]) for i in np.flatnonzero(weights))
-    degrees = degrees_for(estimates, weights[None])
-    table, numbers = coefficient_table(
-        [Coefficient(combination.text(estimates))],
-        np.array([weights @ estimates.b + combination.constant]),
-        np.array([[weights @ estimates.V @ weights]]),
-        style,
-        ratio=((is_ratio and estimates.ratio) or "exp(b)") if call["hr"] else "",
-        degrees=degrees,
-    )
+    ratio = ((is_ratio and estimates.ratio) or "exp(b)") if call["hr"] else ""
+    value = np.array([weights @ estimates.b + combination.constant])
+    derived = derived_estimates(estimates, [Coefficient(combination.text(estimates))], value, weights[None])
+    table, numbers = coefficient_table(derived, style, ratio=ratio)
     pairs = zip(estimates.coefficients, weights, strict=True)
     fixed = [c.full_name for c, weight in pairs if weight and c.status in ("omitted", "empty")]
-    warning = (
-        Note(f"{listed(fixed)} could not be estimated, and counts as zero here.", "warning")
-        if fixed
-        else None
-    )
+    note = warning(f"{listed(fixed)} could not be estimated, and counts as zero here.") if fixed else None
+    degrees = derived.degrees_of_freedom
     names = ["estimate", "se", statistic_name(degrees), "p", "lb", "ub", *([] if degrees is None else ["df"])]
     returned = dict(zip(names, numbers.values[:, 0].tolist(), strict=False))
-    return Result(warning, table, returned=returned | {"level": style.level})
+    return Result(note, table, returned=returned | {"level": style.level})

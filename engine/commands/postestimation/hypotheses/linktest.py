@@ -9,13 +9,12 @@ from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
 from engine.inference.capabilities import LinearPredictor
 from engine.inference.coefficient_table import coefficient_table
 from engine.inference.estimates import standard_errors
-from engine.inference.wald import wald_test_of
+from engine.inference.wald import coefficient_test
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import Command
-from engine.output.result import Note, Result
-from engine.output.table import Heading, Row, Table
-from engine.postestimation.joint_test import TEST_HEADINGS
+from engine.output.result import Result, warning
+from engine.postestimation.joint_test import one_test_table
 from engine.postestimation.linear import refuse_infinite
 from engine.postestimation.link_test import HAT, SQUARE, link_model
 from engine.session import Session
@@ -70,21 +69,14 @@ def run(session: Session, call: Call) -> Result:
             "There is no link test: the linear prediction takes too few different values.",
             Code.NOT_ESTIMABLE,
         )
-    refuse_infinite(refit, np.isin(np.arange(len(refit.b)), shown).astype(float))
-    table, numbers = coefficient_table(
-        [refit.coefficients[i] for i in shown],
-        refit.b[shown],
-        refit.V[np.ix_(shown, shown)],
-        table_style(call, session),
-        title="The model fitted to its own prediction",
-        degrees=None if refit.degrees_of_freedom is None else refit.degrees_of_freedom[shown],
-    )
-    test = wald_test_of(refit, refit.b[squares], np.eye(len(refit.b))[squares])
+    predictions, title = refit.subset(shown), "The model fitted to its own prediction"
+    refuse_infinite(predictions, np.ones(len(shown)))
+    table, numbers = coefficient_table(predictions, table_style(call, session), title=title)
+    test = coefficient_test(refit, squares)
     z = float(refit.b[squares[0]] / standard_errors(refit.V)[squares[0]]) if len(squares) == 1 else math.nan
-    row = Row(("The square adds nothing", test.chi2, test.df, test.p))
     return Result(
-        *(Note(f"In the test's own fit: {caution}", "warning") for caution in refit.cautions),
+        *(warning(f"In the test's own fit: {caution}") for caution in refit.cautions),
         table,
-        Table("Link test", (Heading("Hypothesis"), *TEST_HEADINGS), (row,)),
+        one_test_table("Link test", "The square adds nothing", test),
         returned={"t": z, "df": math.nan, "chi2": test.chi2, "p": test.p, "table": numbers},
     )

@@ -4,15 +4,14 @@ from engine.errors import Code, UserError
 from engine.language.call import Call
 from engine.language.fields import Flag, Number
 from engine.language.spec import Command
-from engine.output.result import Note, Result
-from engine.output.table import Heading, Row, Table
+from engine.output.result import Result, warning
 from engine.postestimation.comparison import (
     criteria_table,
     likelihood_ratio_test,
     nesting_doubt,
     objections_to_ratio_test,
 )
-from engine.postestimation.joint_test import TEST_HEADINGS
+from engine.postestimation.joint_test import one_test_table
 from engine.session import Session
 
 SPEC = Command(
@@ -47,14 +46,14 @@ def run(session: Session, call: Call) -> Result:
     if objections and not call["force"]:
         raise UserError(f"A likelihood-ratio test is not valid here: {objections[0]}.", Code.NOT_ESTIMABLE)
     test = likelihood_ratio_test(smaller, larger, call["df"])
-    warnings = [f"This test is not valid: {objection}." for objection in objections] + [
-        nesting_doubt(smaller, larger)
-    ]
-    row = Row((f"{small_name}, nested in {large_name}", test.chi2, test.df, test.p))
+    doubt = nesting_doubt(smaller, larger)
     return Result(
         *cautions_of(models),
-        *(Note(warning, "warning") for warning in warnings if warning),
-        Table("Likelihood-ratio test", (Heading("Models"), *TEST_HEADINGS), (row,)),
+        *(warning(f"This test is not valid: {objection}.") for objection in objections),
+        warning(doubt) if doubt else None,
+        one_test_table(
+            "Likelihood-ratio test", f"{small_name}, nested in {large_name}", test, heading="Models"
+        ),
         criteria_table(models, ("AIC", "BIC"))[0] if call["stats"] else None,
-        returned={"chi2": test.chi2, "df": test.df, "p": test.p},
+        returned=test.numbers,
     )

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from engine.commands.shared.examples import EXAMPLE_FIT
 from engine.commands.shared.menus import TESTS
 from engine.data.column import check_name
@@ -5,7 +7,6 @@ from engine.errors import UserError
 from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
 from engine.inference.coefficient_table import coefficient_table
 from engine.inference.estimates import Estimates
-from engine.inference.wald import degrees_for
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.design import Coefficient
@@ -14,7 +15,7 @@ from engine.language.model_fields import CoefficientText
 from engine.language.scanning import partition
 from engine.language.spec import ANY_MODEL, Command
 from engine.output.result import Result
-from engine.postestimation.delta import expression_values
+from engine.postestimation.delta import derived_estimates, expression_values
 from engine.postestimation.hypotheses import separate_parentheses
 from engine.session import Session
 
@@ -52,15 +53,8 @@ def run(session: Session, call: Call) -> Result:
     if call.is_replay and estimates.command != SPEC.name:
         raise UserError("Give an expression in the coefficients.", field="expressions")
     derived = estimates if call.is_replay else _derived(estimates, call)
-    table, numbers = coefficient_table(
-        derived.coefficients,
-        derived.b,
-        derived.V,
-        style,
-        ratio="exp(b)" if call["eform"] else "",
-        estimate_heading="Estimate",
-        degrees=derived.degrees_of_freedom,
-    )
+    ratio = "exp(b)" if call["eform"] else ""
+    table, numbers = coefficient_table(derived, style, ratio=ratio, estimate_heading="Estimate")
     if call["post"]:
         session.estimates = derived
     return Result(table, returned={**{name: derived.e(name) for name in ("b", "V", "N")}, "table": numbers})
@@ -74,16 +68,7 @@ def _derived(estimates: Estimates, call: Call) -> Estimates:
             raise UserError("Two expressions have the same name.")
         texts = [text or name for name, text in items]
         values, gradient = expression_values(texts, estimates, call.scope)
-    return Estimates(
-        command=SPEC.name,
-        title=SPEC.title,
-        coefficients=tuple(
-            Coefficient(name, heading=f"{name}: {text}") for name, text in zip(names, texts, strict=True)
-        ),
-        b=values,
-        V=gradient @ estimates.V @ gradient.T,
-        sample=estimates.sample,
-        stored={"N": estimates.e("N"), "cmdline": call.line, "properties": "b V"},
-        cautions=estimates.cautions,
-        degrees_of_freedom=degrees_for(estimates, gradient),
-    )
+    rows = [Coefficient(name, heading=f"{name}: {text}") for name, text in zip(names, texts, strict=True)]
+    derived = derived_estimates(estimates, rows, values, gradient)
+    stored = {"N": estimates.e("N"), "cmdline": call.line, "properties": "b V"}
+    return replace(derived, command=SPEC.name, title=SPEC.title, stored=stored)

@@ -188,15 +188,7 @@ def _replay(session: Session, call: Call) -> Result:
 def _posted_table(session: Session, call: Call) -> Result:
     posted, style = session.estimates, table_style(call, session)
     heading = str(posted.stored.get("derivatives", "Margin"))
-    table, numbers = coefficient_table(
-        posted.coefficients,
-        posted.b,
-        posted.V,
-        style,
-        estimate_heading=heading,
-        title=posted.title,
-        degrees=posted.degrees_of_freedom,
-    )
+    table, numbers = coefficient_table(posted, style, estimate_heading=heading, title=posted.title)
     return Result(
         table, returned={"b": posted.e("b"), "V": posted.e("V"), "table": numbers, "level": style.level}
     )

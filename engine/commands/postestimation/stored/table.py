@@ -9,7 +9,7 @@ from engine.commands.shared.menus import STORED_MODELS
 from engine.commands.shared.stored_models import TWO_MODELS, cautions_of, named_models
 from engine.data.matrix import Matrix, StoredValue
 from engine.errors import Code, UserError
-from engine.inference.coefficient_table import numbers_of_fit
+from engine.inference.coefficient_table import inference_matrix
 from engine.inference.estimates import Estimates
 from engine.inference.metrics import ancillary_titles, time_metric_notes
 from engine.inference.wald import statistic_name
@@ -166,7 +166,7 @@ def _chosen(keys: list[str], call: Call) -> list[str]:
 def _coefficient_rows(
     models: Mapping[str, Estimates], places: Mapping[str, dict[str, int]], keys: list[str], call: Call
 ) -> Iterator[Row]:
-    numbers = {name: numbers_of_fit(model, 95, _as_ratios(model, call)) for name, model in models.items()}
+    numbers = {name: inference_matrix(m, 95, _as_ratios(m, call)).values for name, m in models.items()}
     statistic = " or ".join(dict.fromkeys(statistic_name(m.degrees_of_freedom) for m in models.values()))
     lines = _ROWS | {"t": (statistic, STATISTIC)}
     limits = call["star"] or ()

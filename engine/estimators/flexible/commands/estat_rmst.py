@@ -5,22 +5,22 @@ import numpy as np
 
 from engine.base.arrays import Floats
 from engine.commands.shared.menus import PREDICTIONS
-from engine.data.matrix import Matrix, StoredValue
+from engine.data.matrix import StoredValue
 from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
 from engine.estimators.flexible.commands._options import EXAMPLE_FIT
 from engine.estimators.flexible.model import form_of
 from engine.estimators.flexible.subjects import Subjects
 from engine.inference.coefficient_table import coefficient_table
-from engine.inference.wald import degrees_for
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.design import Coefficient
 from engine.language.fields import Number
 from engine.language.model_fields import AtValues
 from engine.language.spec import Command
-from engine.output.result import Methods, Note, Result
+from engine.output.result import Methods, Note, Result, warning
 from engine.postestimation.at_values import Covariates, Setting, parse_at
 from engine.postestimation.curves.patterns import setting_labels
+from engine.postestimation.delta import derived_estimates
 from engine.postestimation.linear import refuse_infinite
 from engine.postestimation.margins.response import Population
 from engine.session import Session
@@ -53,12 +53,8 @@ proportional hazards. Standard errors come from the delta method, with the covar
 
 
 def run(session: Session, call: Call) -> Result:
-    estimates, data, style, horizon = (
-        session.estimates,
-        session.data,
-        table_style(call, session),
-        call["time"],
-    )
+    estimates, data = session.estimates, session.data
+    style, horizon = table_style(call, session), call["time"]
     timing, rows = form_of(estimates).timing, estimates.sample.locate(data)
     first = timing.first_records(data, rows)
     weights = data.numbers(timing.weight)[first] if timing.weight else None
@@ -72,33 +68,18 @@ def run(session: Session, call: Call) -> Result:
     gradient[:, estimates.free()] = found[:, 1:]
     refuse_infinite(estimates, gradient)
     labels = [label or "As observed" for label in setting_labels(settings, covariates)]
-    names, variance = [f"{i + 1}._at" for i in range(len(labels))], gradient @ estimates.V @ gradient.T
+    named = [Coefficient(f"{i + 1}._at", heading=label) for i, label in enumerate(labels)]
+    each = derived_estimates(estimates, named, means, gradient)
+    title = f"Restricted mean survival time up to {horizon:g}"
     table, numbers = coefficient_table(
-        [Coefficient(name, heading=label) for name, label in zip(names, labels, strict=True)],
-        means,
-        variance,
-        replace(style, tests=False),
-        estimate_heading="Mean",
-        title=f"Restricted mean survival time up to {horizon:g}",
-        degrees=degrees_for(estimates, gradient),
+        each, replace(style, tests=False), estimate_heading="Mean", title=title
     )
-    returned: dict[str, StoredValue] = {
-        "b": Matrix.of(means, ["y1"], names),
-        "V": Matrix.of(variance, names, names),
-        "table": numbers,
-    }
+    returned: dict[str, StoredValue] = {"b": each.e("b"), "V": each.e("V"), "table": numbers}
     differences = None
     if len(settings) > 1:
-        against = np.eye(len(settings))[1:] - np.eye(len(settings))[0]
-        others = [Coefficient(name, heading=label) for name, label in zip(names[1:], labels[1:], strict=True)]
+        against = derived_estimates(estimates, named[1:], means[1:] - means[0], gradient[1:] - gradient[0])
         differences, returned["table_vs"] = coefficient_table(
-            others,
-            against @ means,
-            against @ variance @ against.T,
-            style,
-            estimate_heading="Difference",
-            title=f"Against {labels[0]}",
-            degrees=degrees_for(estimates, against @ gradient),
+            against, style, estimate_heading="Difference", title=f"Against {labels[0]}"
         )
     notes = []
     if len(first) < len(rows):
@@ -113,9 +94,9 @@ def run(session: Session, call: Call) -> Result:
 
 def _extrapolations(spans: Spans, horizon: float) -> Iterator[Note]:
     if (first := spans.entry.min()) > 0:
-        yield Note(f"Follow-up begins at {first:.4g}; before it the curve is extrapolated.", "warning")
+        yield warning(f"Follow-up begins at {first:.4g}; before it the curve is extrapolated.")
     if horizon > (last := spans.times.max()):
-        yield Note(f"Follow-up ends at {last:.4g}; beyond it the curve is extrapolated.", "warning")
+        yield warning(f"Follow-up ends at {last:.4g}; beyond it the curve is extrapolated.")
 
 
 def _mean_and_gradient(session: Session, covariates: Covariates, setting: Setting, horizon: float) -> Floats:
@@ -123,5 +104,5 @@ def _mean_and_gradient(session: Session, covariates: Covariates, setting: Settin
     estimates, rows = session.estimates, covariates.rows
     form, value_of = form_of(estimates), Population(covariates, setting.part_values(covariates)).value_of
     offset = session.data.numbers(form.offset)[rows] if form.offset else 0.0
-    subjects = Subjects(form, estimates.b[estimates.free()], form.imagined(value_of, len(rows), offset))
+    subjects = Subjects(form, estimates.free_b, form.imagined(value_of, len(rows), offset))
     return np.average(np.column_stack(subjects.restricted_means(horizon)), axis=0, weights=covariates.weights)

@@ -111,7 +111,7 @@ def _ratio_axis(series: list[Series]) -> Axis:
 
 def _subjects(estimates: Estimates, values: dict[Part, float], count: int) -> Subjects:
     form = form_of(estimates)
-    return Subjects(form, estimates.b[estimates.free()], form.imagined(values.__getitem__, count))
+    return Subjects(form, estimates.free_b, form.imagined(values.__getitem__, count))
 
 
 def _log_hazard_ratio(estimates: Estimates, part: Part, means: dict[Part, float], times: Floats) -> Floats:

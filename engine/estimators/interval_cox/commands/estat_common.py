@@ -1,11 +1,9 @@
-import numpy as np
-
 from engine.base.arrays import Floats
 from engine.commands.shared.menus import TESTS
 from engine.data.matrix import Matrix, StoredValue
 from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, table_style
 from engine.inference.coefficient_table import coefficient_table
-from engine.inference.wald import degrees_for, wald_headings, wald_test_of
+from engine.inference.wald import coefficient_test, wald_headings
 from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.spec import Command
@@ -49,43 +47,31 @@ alike, this test has more power than testing them jointly. First see whether the
 
 def run(session: Session, call: Call) -> Result:
     estimates, style = session.estimates, table_style(call, session)
-    averages = average_effects(estimates, call["terms"])
-    names = [coefficient.name for coefficient in averages.coefficients]
-    degrees = degrees_for(estimates, averages.weights)
-    table, numbers = coefficient_table(
-        averages.coefficients,
-        averages.b,
-        averages.V,
-        style,
-        ratio=estimates.ratio if call["hr"] else "",
-        degrees=degrees,
-        footnotes=[
-            f"{name} = {_formula(row, estimates.names)}"
-            for name, row in zip(names, averages.weights, strict=True)
-        ],
-    )
-    events = estimates.model.outcomes()
-    membership = np.array(
-        [[c in event.main.coefficients for event in events] for c in estimates.coefficients]
-    )
+    averages, weights = average_effects(estimates, call["terms"])
+    names, events = averages.names, estimates.model.outcomes()
+    formulas = [
+        f"{name} = {_formula(row, estimates.names)}" for name, row in zip(names, weights, strict=True)
+    ]
+    ratio = estimates.ratio if call["hr"] else ""
+    table, numbers = coefficient_table(averages, style, ratio=ratio, footnotes=formulas)
+    membership = [[c in event.main.coefficients for event in events] for c in estimates.coefficients]
     returned: dict[str, StoredValue] = {
-        "b": Matrix.of(averages.b, ["y1"], names),
-        "V": Matrix.of(averages.V, names, names),
-        "weights": Matrix.of(averages.weights @ membership, names, [event.label for event in events]),
+        "b": averages.e("b"),
+        "V": averages.e("V"),
+        "weights": Matrix.of(weights @ membership, names, [event.label for event in events]),
         "table": numbers,
         "level": style.level,
     }
     if not call["chi2"]:
         return Result(table, returned=returned)
-    tests = [
-        wald_test_of(estimates, averages.b[[i]], averages.weights[[i]]).numbers for i in range(len(names))
-    ]
-    headings = (Heading(""), *wald_headings(degrees, style.statistic_format, style.p_format))
+    tests = [coefficient_test(averages, [place]).numbers for place in range(len(names))]
+    headings = wald_headings(averages.degrees_of_freedom, style.statistic_format, style.p_format)
     rows = tuple(
         Row((c.caption, *test.values())) for c, test in zip(averages.coefficients, tests, strict=True)
     )
     returned["chi2table"] = Matrix.of([list(test.values()) for test in tests], names, list(tests[0]))
-    return Result(table, Table("Tests that each average is zero", headings, rows), returned=returned)
+    tests_table = Table("Tests that each average is zero", (Heading(""), *headings), rows)
+    return Result(table, tests_table, returned=returned)
 
 
 def _formula(weights: Floats, names: tuple[str, ...]) -> str:

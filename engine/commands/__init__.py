@@ -1,1 +1,1 @@
-"""One file a command. A module that defines SPEC and run is found by the registry."""
+"""One file a command (SPEC and run) or a family of small ones (HANDLERS). The registry finds them."""

@@ -56,9 +56,14 @@ class Registered:
 def all_commands() -> tuple[Registered, ...]:
     folders = ["engine.commands", *(f"{package}.commands" for package in estimator_packages())]
     modules = [module for folder in folders for module in _modules_in(folder)]
-    commands = [module for module in modules if "SPEC" in vars(module)]
-    models = sorted((module.SPEC for module in commands if module.SPEC.fits), key=lambda spec: spec.order)
-    return tuple(Registered(_with_models(module.SPEC, models), module.run) for module in commands)
+    handlers = {spec: run for module in modules for spec, run in _handlers_in(module).items()}
+    models = sorted((spec for spec in handlers if spec.fits), key=lambda spec: spec.order)
+    return tuple(Registered(_with_models(spec, models), run) for spec, run in handlers.items())
+
+
+def _handlers_in(module: ModuleType) -> dict[Command, Callable[[Any, Call], Result]]:
+    """A module defines one command by SPEC and run, or a family of small ones by HANDLERS."""
+    return {module.SPEC: module.run} if "SPEC" in vars(module) else vars(module).get("HANDLERS", {})
 
 
 def _with_models(spec: Command, models: Sequence[Command]) -> Command:

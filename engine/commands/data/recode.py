@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.base.arrays import Floats, Mask
-from engine.commands.data._labels import label_key
+from engine.commands.data.label import label_key
 from engine.commands.shared.changes import EXAMPLE, add_columns, change_values
 from engine.commands.shared.menus import CHANGE_DATA
 from engine.data.column import Column, check_name

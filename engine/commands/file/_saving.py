@@ -1,32 +1,15 @@
-"""What the commands that write data share."""
+"""What the commands that write data or projects share."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
+from engine.base.files import copy_file
 from engine.data.dataset import Dataset
-from engine.errors import Code, UserError
-from engine.language.call import Call
-from engine.language.fields import Field, File, Flag
-from engine.language.variable_fields import Variables
-from engine.output.result import Note, Result
+from engine.output.result import Note, Remedy, Result, warning
 from engine.runtime.state import State
-
-NOLABEL = Flag("nolabel", "Write codes, not their value labels", short="nol")
-
-
-def export_arguments(kinds: Mapping[str, str]) -> list[Field]:
-    return [
-        Variables("varlist", "Variables", help="By default all."),
-        File("file", "File", mode="write", kinds=kinds, required=True, lead="using?"),
-    ]
-
-
-def chosen_part(data: Dataset, call: Call) -> Dataset:
-    if len(data) and not call.rows.any():
-        raise UserError("No rows meet the condition, so nothing was written.", Code.NO_ROWS)
-    part = replace(data, columns=tuple(data[name] for name in dict.fromkeys(call["varlist"] or data.names)))
-    return part if call.rows.all() else part.take(call.rows)
+from engine.session import Session
 
 
 def is_temporary(path: Path, state: State) -> bool:
@@ -35,4 +18,29 @@ def is_temporary(path: Path, state: State) -> bool:
 
 
 def written(data: Dataset, path: Path, warnings: Sequence[str]) -> Result:
-    return Result(Note(f"Saved {data.size} in {path}."), *(Note(text, "warning") for text in warnings))
+    return Result(Note(f"Saved {data.size} in {path}."), *map(warning, warnings))
+
+
+@contextmanager
+def keeping_other_version(session: Session, path: Path, *, replace: bool) -> Iterator[list[Note]]:
+    """Copy aside any version that someone else saved meanwhile, since a script must not stop to ask."""
+    if not (replace and session.files.guards_other_versions and session.files.changed_elsewhere(path)):
+        yield []
+        return
+    names = (f"{path.stem} (other version{f' {n}' if n > 1 else ''}){path.suffix}" for n in count(1))
+    copy = next(free for name in names if not (free := path.with_name(name)).exists())
+    copy_file(path, copy)
+    text = f"Another window or program had changed {path.name}. That version was kept as {copy.name}."
+    try:
+        yield [warning(text)]
+    except BaseException:
+        copy.unlink(missing_ok=True)
+        raise
+
+
+def preserved_warning(data: Dataset, path: Path) -> Note:
+    return warning(
+        f"{path.name} does not hold the {data.size} that preserve set aside. "
+        "To keep them there, use restore and save again.",
+        Remedy("Restore the data", "restore"),
+    )

@@ -1,8 +1,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from engine.commands.file._overwriting import keeping_other_version, preserved_warning
-from engine.commands.file._saving import is_temporary, written
+from engine.commands.file._saving import is_temporary, keeping_other_version, preserved_warning, written
 from engine.commands.shared.file_options import REPLACE
 from engine.data.writers import write_dataset
 from engine.errors import UserError

@@ -1,6 +1,6 @@
 from dataclasses import dataclass, replace
 
-from engine.commands.programming._temporaries import without_temporaries
+from engine.commands.programming.temporaries import without_temporaries
 from engine.language.call import Call
 from engine.language.fields import File, Raw
 from engine.language.scanning import unquote, words

@@ -1,7 +1,7 @@
 import re
 from contextlib import suppress
 
-from engine.commands.programming._loops import BLOCK_HELP, holds
+from engine.commands.programming.loops import BLOCK_HELP, holds
 from engine.errors import UserError
 from engine.language.call import Call
 from engine.language.expression import parse_expression

@@ -1,4 +1,4 @@
-from engine.commands.programming._macros import set_macro
+from engine.commands.programming.macros import set_macro
 from engine.data.formats import exact_text
 from engine.data.groups import group_by
 from engine.language.call import Call

@@ -1,19 +1,22 @@
+"""matrix, matrix list and matrix drop."""
+
 import re
 from dataclasses import replace
 
-from engine.commands.shared.named_values import store
+from engine.commands.shared.named_values import forget, store
 from engine.data.matrix import Matrix
 from engine.errors import Code, UserError
 from engine.language.call import Call
 from engine.language.evaluation import Scope
-from engine.language.fields import Raw
+from engine.language.fields import DisplayFormat, Flag, Raw, Text, Word
 from engine.language.matrix_expression import evaluate_matrix
 from engine.language.scanning import partition, unquote, words
 from engine.language.spec import Command
 from engine.output.result import Result
+from engine.output.table import Heading, Row, Table
 from engine.session import Session
 
-SPEC = Command(
+DEFINE = Command(
     "matrix",
     title="Keep a matrix",
     summary="Keeps a matrix under a name, such as a copy of e(b) or r(V).",
@@ -31,7 +34,7 @@ SPEC = Command(
 )
 
 
-def run(session: Session, call: Call) -> Result:
+def run_define(session: Session, call: Call) -> Result:
     target, formula = partition(call["definition"], "=")
     found = re.fullmatch(r"(?:(row|col)n(?:ames?)?\s+)?(\w+)\s*(?:\[(.+)\])?", target)
     if not found or not formula or (found[1] and found[3]):
@@ -43,11 +46,8 @@ def run(session: Session, call: Call) -> Result:
     old = session.state.named_values.get(name)
     if not isinstance(old, Matrix):
         raise UserError(f"There is no matrix {name}.", Code.NOT_FOUND)
-    store(
-        session,
-        name,
-        _named(old, side, formula) if side else _with_submatrix(old, corner, formula, call.scope),
-    )
+    new = _named(old, side, formula) if side else _with_submatrix(old, corner, formula, call.scope)
+    store(session, name, new)
     return Result()
 
 
@@ -66,3 +66,51 @@ def _with_submatrix(matrix: Matrix, corner: str, formula: str, scope: Scope) -> 
     values = matrix.values.copy()
     values[row : row + patch.shape[0], column : column + patch.shape[1]] = patch
     return replace(matrix, values=values)
+
+
+LIST = Command(
+    "matrix list",
+    title="List a matrix",
+    summary="Shows a matrix, such as e(V), as a table.",
+    short="mat li",
+    aliases=("matlist",),
+    arguments=[Word("name", "Matrix", required=True)],
+    options=[
+        DisplayFormat("format", "Format of the numbers", default="%10.0g"),
+        Text("title", "Title"),
+        Flag("nohalf", "Show both halves of a symmetric matrix, as is always done"),
+    ],
+    needs_data=False,
+    examples=["matrix A = (2, 1 \\ 1, 3)", "matrix list A, format(%5.2f)"],
+)
+
+
+def run_list(session: Session, call: Call) -> Result:
+    name = call["name"]
+    matrix = call.scope.stored(name) if name.startswith(("e(", "r(")) else call.scope.names.get(name)
+    if not isinstance(matrix, Matrix):
+        raise UserError(f"There is no matrix {name}.", Code.NOT_FOUND)
+    headings = (Heading(""), *(Heading(column, call["format"]) for column in matrix.column_names))
+    rows = tuple(
+        Row((row, *values)) for row, values in zip(matrix.row_names, matrix.values.tolist(), strict=True)
+    )
+    return Result(Table(call["title"] or name, headings, rows))
+
+
+DROP = Command(
+    "matrix drop",
+    title="Drop matrices",
+    summary="Forgets matrices that matrix has kept.",
+    short="mat drop",
+    arguments=[Raw("names", "Names, or _all", required=True)],
+    needs_data=False,
+    examples=["matrix A = I(2)", "matrix drop A"],
+)
+
+
+def run_drop(session: Session, call: Call) -> Result:
+    forget(session, call["names"], "matrix")
+    return Result()
+
+
+HANDLERS = {DEFINE: run_define, LIST: run_list, DROP: run_drop}

@@ -1,18 +1,16 @@
 """What the commands that change data share."""
 
-import numpy as np
-
 from engine.base.arrays import Mask
 from engine.data.column import Column, Values
 from engine.data.dataset import Dataset
-from engine.data.editing import dropped, has_survival_settings, moved
+from engine.data.editing import has_survival_settings, moved
 from engine.data.formats import GENERAL
 from engine.data.limits import check_size
 from engine.data.missing import comparable, is_marked_unknown
-from engine.errors import UserError, counted
+from engine.errors import counted
 from engine.language.call import Call
 from engine.language.variable_fields import Variable
-from engine.output.result import Note, Result
+from engine.output.result import Note
 from engine.session import Session
 
 TEXT_FORMAT = "%9s"
@@ -63,26 +61,6 @@ def settings_lost(before: Dataset, after: Dataset) -> Note | None:
             "The survival settings no longer fit the data and were cleared. Use stset again.", "warning"
         )
     return None
-
-
-def remove(session: Session, call: Call, *, chosen: bool) -> Result:
-    """Remove the chosen variables or rows, or all the others."""
-    data = session.data
-    if call.given("varlist") == (call.given("if") or call.given("in")):
-        raise UserError("Choose either variables, or rows with if or in.", field="varlist")
-    if call.given("varlist"):
-        listed = set(call["varlist"])
-        names = [name for name in data.names if (name in listed) == chosen]
-        if names or not data.columns:
-            session.data = dropped(data, names)
-        return Result(Note(f"Dropped {counted(len(names), 'variable')}."), settings_lost(data, session.data))
-    kept = call.rows != chosen
-    lost = len(data) - int(np.count_nonzero(kept))
-    if lost:
-        session.data = data.take(kept)
-    return Result(
-        Note(f"Dropped {counted(lost, 'row')}; {len(session.data):,} left."), returned={"N_drop": lost}
-    )
 
 
 def _created(column: Column) -> str:

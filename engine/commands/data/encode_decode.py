@@ -1,14 +1,17 @@
+"""encode and decode: between text categories and labelled numbers."""
+
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from engine.commands.shared.changes import add_columns
+from engine.commands.shared.changes import EXAMPLE, add_columns, new_column
 from engine.commands.shared.menus import CHANGE_DATA
 from engine.covariates.numbers_as_text import conversion_remedy
 from engine.data.column import Column, check_name, text_codes
 from engine.data.dataset import Dataset
-from engine.data.missing import missing_value
+from engine.data.groups import group_by
+from engine.data.missing import missing_name, missing_value
 from engine.data.text_numbers import numbers_among
 from engine.errors import Code, UserError, listed
 from engine.language.call import Call
@@ -21,7 +24,7 @@ from engine.session import Session
 
 MOST_LABELS = 65_536
 
-SPEC = Command(
+ENCODE = Command(
     "encode",
     title="Text categories to labelled numbers",
     summary="Makes a numeric variable with a labelled code for each different text.",
@@ -45,7 +48,7 @@ SPEC = Command(
 )
 
 
-def run(session: Session, call: Call) -> Result:
+def run_encode(session: Session, call: Call) -> Result:
     data, source = session.data, session.data[call["varname"]]
     name = check_name(call["label"] or call["generate"])
     labels = dict(data.value_labels.get(name, {}))
@@ -94,3 +97,36 @@ def _spelling_warning(texts: list[str]) -> Note | None:
     twins = [" and ".join(group) for group in alike.values() if len(group) > 1]
     message = f"These differ only in capitals or blanks, and have different codes: {'; '.join(twins[:5])}."
     return Note(message, "warning") if twins else None
+
+
+DECODE = Command(
+    "decode",
+    title="Labelled numbers to text",
+    summary="Makes a text variable from the value labels of a numeric one.",
+    menu=CHANGE_DATA,
+    order=21,
+    short="dec",
+    arguments=[Variable("varname", "Labelled variable", kind="numeric", required=True)],
+    options=[NewVariable("generate", "New variable", required=True)],
+    if_in=True,
+    help="A value that has no label becomes empty text.",
+    examples=[EXAMPLE, "decode treat, generate(arm)"],
+)
+
+
+def run_decode(session: Session, call: Call) -> Result:
+    data, source = session.data, session.data[call["varname"]]
+    if source.value_label not in data.value_labels:
+        dates = " with usedisplayformat, which keeps its dates" if source.is_date else ""
+        raise UserError(
+            f"{source.name} has no value labels. Use tostring{dates}.", Code.NOT_FOUND, field="varname"
+        )
+    labels, groups = data.value_labels[source.value_label], group_by(data, [source.name])
+    keys = (missing_name(value) if np.isnan(value) else value for value in source.values[groups.first_rows])
+    texts = np.array([labels.get(key, "") for key in keys], object)[groups.codes]
+    return Result(
+        add_columns(session, new_column(call["generate"], np.where(call.rows, texts, ""), source.label))
+    )
+
+
+HANDLERS = {ENCODE: run_encode, DECODE: run_decode}

@@ -1,3 +1,5 @@
+"""cd and pwd."""
+
 import os
 from pathlib import Path
 
@@ -8,7 +10,7 @@ from engine.language.spec import Command
 from engine.output.result import Note, Result
 from engine.session import Session
 
-SPEC = Command(
+CD = Command(
     "cd",
     title="Change the working folder",
     summary="Sets the folder in which files are found and saved when their names give none.",
@@ -18,7 +20,7 @@ SPEC = Command(
 )
 
 
-def run(session: Session, call: Call) -> Result:
+def run_cd(session: Session, call: Call) -> Result:
     try:
         os.chdir(call["folder"] or ".")
         return Result(Note(str(Path.cwd()), "text"))
@@ -27,3 +29,22 @@ def run(session: Session, call: Call) -> Result:
         raise UserError(
             f"Cannot change to {call['folder']}: {reason}.", Code.FILE_NOT_FOUND, field="folder"
         ) from None
+
+
+PWD = Command(
+    "pwd",
+    title="Show the working folder",
+    summary="Shows the folder in which files are found and saved when their names give none.",
+    needs_data=False,
+    examples=["pwd"],
+)
+
+
+def run_pwd(session: Session, call: Call) -> Result:
+    try:
+        return Result(Note(str(Path.cwd()), "text"))
+    except FileNotFoundError:
+        raise UserError("The working folder is gone. Choose another with cd.", Code.FILE_NOT_FOUND) from None
+
+
+HANDLERS = {CD: run_cd, PWD: run_pwd}

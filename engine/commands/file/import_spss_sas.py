@@ -1,8 +1,10 @@
+"""import spss and import sas."""
+
 from engine.commands.file._opening import SIZE, SOME_VARIABLES, opened, read_for, source_file
 from engine.commands.shared.clear_option import CLEAR
 from engine.commands.shared.menus import IMPORT
 from engine.commands.shared.reading_options import CASE, ENCODING, read_options
-from engine.data.readers import SAS_FILES, file_format
+from engine.data.readers import SAS_FILES, SPSS_FILES, file_format
 from engine.errors import UserError
 from engine.language.call import Call
 from engine.language.file_fields import FilePart
@@ -10,7 +12,27 @@ from engine.language.spec import Command
 from engine.output.result import Result
 from engine.session import Session
 
-SPEC = Command(
+SPSS = Command(
+    "import spss",
+    title="SPSS data",
+    summary="Opens an SPSS .sav or .zsav file with its labels, dates and missing codes.",
+    menu=IMPORT,
+    order=12,
+    needs_data=False,
+    arguments=[SOME_VARIABLES, source_file(SPSS_FILES)],
+    options=[CLEAR, CASE, ENCODING],
+    help="""\
+Codes that the file declares missing, such as 99 for "refused", become `.a`, `.b` and so on in rising order,
+and keep their labels. A note lists them. Analyses leave them out, as they do any missing value.""",
+    stores=SIZE,
+)
+
+
+def run_spss(session: Session, call: Call) -> Result:
+    return opened(session, call, read_for(session, call, read_options(call)))
+
+
+SAS = Command(
     "import sas",
     aliases=("import sasxport5", "import sasxport8", "import sasxport"),
     title="SAS data",
@@ -37,9 +59,12 @@ A transport file can hold several datasets. The first is opened and the others a
 )
 
 
-def run(session: Session, call: Call) -> Result:
+def run_sas(session: Session, call: Call) -> Result:
     if call["sheet"] and file_format(call["file"]) == "sas":
         raise UserError(
             f"{call['file'].name} holds one dataset. member() is for transport files.", field="sheet"
         )
     return opened(session, call, read_for(session, call, read_options(call)))
+
+
+HANDLERS = {SPSS: run_spss, SAS: run_sas}

@@ -106,8 +106,11 @@ def test_a_prediction_that_fails_leaves_neither_variables_nor_a_fit(trial, mista
 
 
 def test_a_refit_does_not_make_the_variables_again(trial):
-    trial.run("stcox age dose, basesurv(s) efron\nhrtable\nlinktest")
-    assert trial.evaluate("e(cmdline)") == "stcox age dose, efron"
+    trial.run("stcox age dose, basesurv(s) efron")
+    fitted = trial.data
+    trial.run("hrtable\nlinktest")
+    assert trial.data.names == fitted.names
+    assert trial.data["s"] is fitted["s"]
 
 
 def test_titles_and_notes_stay_with_their_model(trial):

@@ -13,7 +13,7 @@ from dialogs.editors.variables import ModelVariableEditor, VariablesEditor
 from dialogs.editors.weights import WeightEditor, WeightField
 from engine.language import data_fields, fields, model_fields
 from engine.language.binding import Nested
-from engine.language.file_fields import FilePart
+from engine.language.data_fields import FilePart
 from engine.language.variable_fields import Terms, Variables
 
 EDITORS: dict[type, type[Editor]] = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from engine.data.dataset import Dataset
@@ -37,11 +37,10 @@ class Arguments:
         return name in self.texts
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Nested(Vocabulary):
     """An option with arguments and options of its own: vce(cluster id, post). The value is an Arguments."""
 
-    _: KW_ONLY
     arguments: Sequence[Field] = ()
     options: Sequence[Field] = ()
     refused: Mapping[str, str] | None = None  # Stata's options that we lack, with the reason.

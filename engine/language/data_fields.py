@@ -1,70 +1,63 @@
 """Text that a command reads itself, and that a dialog builds from lists and rows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import ClassVar
 
-from engine.language.fields import Raw, Word
+from engine.language.fields import Raw, Text, Word
 
 
-@dataclass(frozen=True)
 class CodeLabels(Raw):
     """As in 0 "No" 1 "Yes"."""
 
     placeholder = '# "label" ...'
 
 
-@dataclass(frozen=True)
 class RecodeRules(Raw):
     """As in (min/50 = 1 "Young") (else = 2)."""
 
     placeholder = "(rule) ..."
 
 
-@dataclass(frozen=True)
 class SortKeys(Raw):
     """As in treat -age."""
 
     placeholder = "[-]varname ..."
 
 
-@dataclass(frozen=True)
 class LabelSet(Word):
     """A dialog offers the sets of value labels that exist."""
 
 
-@dataclass(frozen=True)
 class LabelSets(Raw):
     placeholder = "names"
 
 
-@dataclass(frozen=True)
 class VariablesText(Raw):
     """A dialog offers the variables, though the text may hold more than their names."""
 
 
-@dataclass(frozen=True)
 class VariableValues(Raw):
     """A dialog offers the values of the variable in the field "variable": numbers, or texts in quotes."""
 
     placeholder = "values"
 
 
-@dataclass(frozen=True)
 class MarkedNumbers(Raw):
     """Numbers after a character that says what they are. A dialog starts with the first of `marks`."""
 
     marks: ClassVar[Mapping[str, str]]  # Each with its meaning; "" is for numbers without one.
 
 
-@dataclass(frozen=True)
 class Stubs(Raw):
     """A dialog offers what numbered columns start with: bp, for bp1 and bp2."""
 
     placeholder = "stubs"
 
 
-@dataclass(frozen=True)
+class FilePart(Text):
+    """A dialog offers the sheets, or the datasets, of the file in the field "file"."""
+
+
 class CoefficientNames(Raw):
     """Names or patterns. A dialog offers those of the current model."""
 

@@ -1,6 +1,7 @@
 """The plain kinds of argument and option. Each turns the text that was typed into a value.
 
 A command may subclass any of them; a dialog then uses the widget of the nearest class that has one.
+A subclass needs @dataclass only if it adds a field or changes a default.
 """
 
 import re
@@ -67,23 +68,20 @@ class Field:
         return text
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Vocabulary(Field):
     """A field with words of its own, which may be abbreviated: choices, or options."""
 
-    _: KW_ONLY
     scope: str = field(default="", compare=False)  # Finds its released spellings. The Command sets it.
 
     def within(self, scope: str) -> Self:
         return replace(self, scope=f"{scope}/{self.keyword}")
 
 
-@dataclass(frozen=True)
 class Raw(Field):
     """Text that the handler reads itself."""
 
 
-@dataclass(frozen=True)
 class Word(Field):
     one_word = True
     placeholder = "name"
@@ -92,7 +90,6 @@ class Word(Field):
         return unquote(text)
 
 
-@dataclass(frozen=True)
 class Text(Field):
     """The user's own words, such as a title. Dialogs add the quotes."""
 
@@ -102,11 +99,10 @@ class Text(Field):
         return unquote(text)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Flag(Field):
     """An option that is there or not."""
 
-    _: KW_ONLY
     default: Any = False
 
     def parse(self, text: str, data: Dataset) -> bool:
@@ -134,12 +130,10 @@ class Choice(Vocabulary):
         return word
 
 
-@dataclass(frozen=True)
 class OneOf(Choice):
     """Bare options of which one may be given, as in `reduced` or `full`. The value is the word."""
 
 
-@dataclass(frozen=True)
 class Switch(Choice):
     """A question that only the dialog asks; it is never written. Fields that it disables are hidden.
 
@@ -147,9 +141,8 @@ class Switch(Choice):
     """
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Number(Field):
-    _: KW_ONLY
     minimum: float | None = None
     maximum: float | None = None
     positive: bool = False
@@ -173,9 +166,8 @@ class Number(Field):
         return int(value) if self.whole else value
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Numbers(Number):
-    _: KW_ONLY
     parts: tuple[str, ...] = ()  # Labels of exactly so many numbers, such as ("From", "To").
 
     one_word = False
@@ -188,7 +180,6 @@ class Numbers(Number):
         return values
 
 
-@dataclass(frozen=True)
 class Expression(Field):
     placeholder = "exp"
 
@@ -196,7 +187,6 @@ class Expression(Field):
         return parse_expression(text)
 
 
-@dataclass(frozen=True)
 class DisplayFormat(Field):
     one_word = True
     placeholder = "%fmt"
@@ -206,9 +196,8 @@ class DisplayFormat(Field):
         return unquote(text)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class File(Field):
-    _: KW_ONLY
     mode: Literal["read", "write"] = "read"
     # Each suffix with its description. A name without a suffix gets the first.
     kinds: Mapping[str, str] | None = None

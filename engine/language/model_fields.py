@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from engine.data.dataset import Dataset
@@ -22,41 +22,37 @@ CONTRAST_OPERATORS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class AtValues(Raw):
     """Values of covariates, as in at(age=60 stage=(1 2 3)). The handler reads the text."""
 
-    _: KW_ONLY
     unset: str = "Not set"  # What a dialog says of a covariate that is given no value.
 
     placeholder = "var=values"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CoefficientText(Raw):
     """An expression in the coefficients, which a dialog offers in a list. The handler reads the text."""
 
-    _: KW_ONLY
     several: bool = False  # A list of hypotheses or expressions, each in parentheses.
 
     placeholder = "exp"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ContrastTerms(Raw):
     """The model's categorical terms, as in r.stage treat#sex. The handler reads the text."""
 
-    _: KW_ONLY
     operators: Mapping[str, str] = field(default_factory=lambda: CONTRAST_OPERATORS)  # Empty for none.
 
     placeholder = "terms"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Events(Field):
     """Events of the current model. The value is a tuple of each as typed: a value, #2 or a quoted label."""
 
-    _: KW_ONLY
     default: Any = ()
     several: bool = True
 
@@ -69,16 +65,14 @@ class Events(Field):
         return events
 
 
-@dataclass(frozen=True)
 class EventsFlag(Flag):
     """A dialog shows it only after a model of several events."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class StoredModels(Field):
     """The value is a tuple of names as typed, which may hold wildcards or "." for the current model."""
 
-    _: KW_ONLY
     default: Any = ()
     most: int | None = None
     current: bool = False  # A dialog offers the current model too.
@@ -92,23 +86,20 @@ class StoredModels(Field):
         return names
 
 
-@dataclass(frozen=True)
 class ModelVariable(Variable):
     """A dialog offers only the covariates of the current model."""
 
 
-@dataclass(frozen=True)
 class EquationName(Word):
     """A dialog offers the equations of the current model, if it has several."""
 
     placeholder = "equation"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class MarginDimensions(Raw):
     """A dialog offers the ways in which the last margins differ. The value is a tuple of names."""
 
-    _: KW_ONLY
     default: Any = ()
     several: bool = True
 
@@ -120,18 +111,16 @@ class MarginDimensions(Raw):
         return tuple(text.split())
 
 
-@dataclass(frozen=True)
 class FrameName(Word):
     """A dialog offers the frames that exist."""
 
     placeholder = "frame"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class DataValues(Field):
     """Values of some variables. The value is a tuple of each as typed: a number, a label or a text."""
 
-    _: KW_ONLY
     default: Any = ()
     of: tuple[str, ...] = ()  # The fields that name those variables, whose values a dialog then offers.
 
@@ -156,11 +145,10 @@ class TermsByEvent:
     own: tuple[OwnTerms, ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class EventTerms(Field):
     """Covariates of all events and of some: age ("Diabetes": bmi, tvc(bmi)). The value is a TermsByEvent."""
 
-    _: KW_ONLY
     default: Any = field(default_factory=TermsByEvent)
     event_field: str = "event"  # The field that names the variable whose values are the events.
 
@@ -186,14 +174,11 @@ class EventTerms(Field):
         return TermsByEvent(parse_terms(common, data), tuple(own))
 
 
-@dataclass(frozen=True)
 class Vce(Nested):
     """vce(kind [clustvar] [, options]). Make one with vce_option."""
 
 
-def vce_option(
-    kinds: Mapping[str, str], default: str | None, options: Sequence[Field] = (), *, tab: str = "SE/Robust"
-) -> Vce:
+def vce_option(kinds: Mapping[str, str], default: str | None, options: Sequence[Field] = ()) -> Vce:
     """The value is always an Arguments, with "kind", "cluster" and the options."""
     shorts = {"robust": "r", "cluster": "cl"}
     arguments = [
@@ -213,5 +198,5 @@ def vce_option(
         arguments=arguments,
         options=options,
         default=bind(arguments, options, {}, Dataset()),
-        tab=tab,
+        tab="SE/Robust",
     )

@@ -1,7 +1,7 @@
 """The kinds of argument and option that name variables."""
 
 import re
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -17,14 +17,13 @@ from engine.language.varlist import expand_varlist
 
 # "numeric" and "text" are enforced. "grouping" (few values) and "binary" only guide a dialog's picker.
 VariableKind = Literal["any", "numeric", "text", "grouping", "binary", "time"]
-STORAGE_TYPE = re.compile(r"(?:byte|int|long|float|double|strL|str\d*)\s+(?=\S)")
+STORAGE_TYPE = re.compile(r"^(?:byte|int|long|float|double|strL|str\d*)\s+(?=\S)")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Variables(Field):
     """The value is a tuple of full names."""
 
-    _: KW_ONLY
     default: Any = ()
     kind: VariableKind = "any"
     parts: tuple[str, ...] = ()  # Labels of exactly so many variables, such as the two ends of an interval.
@@ -50,11 +49,10 @@ class Variables(Field):
         return names
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Variable(Variables):
     """The value is one full name."""
 
-    _: KW_ONLY
     default: Any = None
     most: int | None = 1
 
@@ -68,11 +66,10 @@ class Variable(Variables):
         return str(names[0])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Terms(Field):
     """Covariates, with factor variables. The value is a tuple of Term."""
 
-    _: KW_ONLY
     default: Any = ()
     in_model: bool = False  # A dialog offers only the terms of the current model.
     for_model: bool = True  # If not, a dialog offers no interactions and no reference levels.
@@ -83,14 +80,13 @@ class Terms(Field):
         return parse_terms(text, data)
 
 
-@dataclass(frozen=True)
 class NewVariable(Field):
     """The name of a variable to create. A storage type before it is accepted and ignored."""
 
     placeholder = "newvar"
 
     def parse(self, text: str, data: Dataset) -> Any:
-        return check_new_name(STORAGE_TYPE.sub("", text, 1) if STORAGE_TYPE.match(text) else text, data)
+        return check_new_name(STORAGE_TYPE.sub("", text), data)
 
 
 @dataclass(frozen=True)
@@ -110,14 +106,13 @@ class NewNames:
         return self.names
 
 
-@dataclass(frozen=True)
 class NewVariables(Field):
     """Several new names, or stub* for stub1, stub2, ... The value is a NewNames."""
 
     placeholder = "newvars"
 
     def parse(self, text: str, data: Dataset) -> NewNames:
-        names = (STORAGE_TYPE.sub("", text, 1) if STORAGE_TYPE.match(text) else text).split()
+        names = STORAGE_TYPE.sub("", text).split()
         if len(names) == 1 and names[0].endswith("*"):
             return NewNames(stub=check_name(names[0][:-1]))
         if len(set(names)) < len(names):

@@ -14,8 +14,8 @@ from engine.data.editing import renamed
 from engine.data.readers import FILE_KINDS, read_file
 from engine.errors import UserError
 from engine.language.call import Call
+from engine.language.data_fields import FilePart
 from engine.language.fields import File
-from engine.language.file_fields import FilePart
 from engine.language.varlist import expand_varlist
 from engine.output.result import Note, warning
 from engine.session import Session

@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -42,13 +41,11 @@ _KINDS = {
 }
 
 
-@dataclass(frozen=True)
 class _Keys(Variables):
     def parse(self, text: str, data: Dataset) -> Any:
         return () if text == "_n" else super().parse(text, data)
 
 
-@dataclass(frozen=True)
 class _Outcomes(Raw):
     def parse(self, text: str, data: Dataset) -> list[int]:
         if unknown := [word for word in text.split() if word not in _WORDS]:

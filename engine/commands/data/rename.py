@@ -1,5 +1,3 @@
-from dataclasses import dataclass
-
 from engine.commands.shared.changes import EXAMPLE, settings_lost
 from engine.commands.shared.menus import LABELS
 from engine.data.column import check_name
@@ -16,7 +14,6 @@ from engine.output.result import Result
 from engine.session import Session
 
 
-@dataclass(frozen=True)
 class _OldNames(Variable):
     """One variable in the dialog; when typed, also a wildcard or a list in parentheses."""
 

@@ -1,5 +1,5 @@
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from engine.commands.file._opening import SIZE, opened, read_for, source_file
 from engine.commands.shared.clear_option import CLEAR
@@ -25,7 +25,6 @@ from engine.output.result import Result
 from engine.session import Session
 
 
-@dataclass(frozen=True)
 class CellRange(Field):
     """The value is a range of rows and one of columns."""
 

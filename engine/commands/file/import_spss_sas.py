@@ -7,7 +7,7 @@ from engine.commands.shared.reading_options import CASE, ENCODING, read_options
 from engine.data.readers import SAS_FILES, SPSS_FILES, file_format
 from engine.errors import UserError
 from engine.language.call import Call
-from engine.language.file_fields import FilePart
+from engine.language.data_fields import FilePart
 from engine.language.spec import Command
 from engine.output.result import Result
 from engine.session import Session

@@ -1,4 +1,4 @@
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from engine.commands.programming.temporaries import without_temporaries
 from engine.language.call import Call
@@ -11,7 +11,6 @@ from engine.scripts import afterwards, read_script, run_script, with_preserved_d
 from engine.session import Session
 
 
-@dataclass(frozen=True)
 class _FirstFile(File):
     one_word = True
 

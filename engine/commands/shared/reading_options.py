@@ -27,7 +27,6 @@ def delimiter_characters(text: str) -> str:
     return characters
 
 
-@dataclass(frozen=True)
 class Delimiters(Field):
     """The value is the characters, and whether a run of them counts once."""
 
@@ -51,13 +50,11 @@ class Mark(Text):
         return mark
 
 
-@dataclass(frozen=True)
 class Encoding(Text):
     def parse(self, text: str, data: Dataset) -> str:
         return check_encoding(unquote(text))
 
 
-@dataclass(frozen=True)
 class HeaderRow(Number):
     placeholder = "#|nonames"
 
@@ -65,7 +62,6 @@ class HeaderRow(Number):
         return 0 if text in ("nonames", "noname") else super().parse(text, data)
 
 
-@dataclass(frozen=True)
 class Span(Field):
     placeholder = "[first][:last]"
 
@@ -82,7 +78,6 @@ def checked_range(first: int, last: int | None) -> Range:
     return first, last
 
 
-@dataclass(frozen=True)
 class Columns(Numbers):
     placeholder = "numlist|_all"
 

@@ -49,11 +49,11 @@ class Outcome:
 def load_checks() -> list[Check]:
     return [
         Check(
-            entry["model"],
-            entry["example"],
-            entry["source"],
-            tuple(entry["commands"]),
-            tuple(Reference(**value) for value in entry["values"]),
+            model=entry["model"],
+            example=entry["example"],
+            source=entry["source"],
+            commands=tuple(entry["commands"]),
+            references=tuple(Reference(**value) for value in entry["values"]),
         )
         for entry in tomllib.loads(REFERENCE_VALUES.read_text(encoding="utf-8"))["check"]
     ]

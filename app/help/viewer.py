@@ -17,7 +17,7 @@ from app.widgets.edit_menu import EditMenu, Keys
 from app.widgets.window_keys import WindowKeys
 from dialogs.widgets.basic import filled
 from engine.errors import UserError
-from engine.help import command_page, index_page
+from engine.help.pages import command_page, index_page
 from engine.language.spec import Command
 from engine.output.result import Page
 from engine.runtime.registry import all_commands

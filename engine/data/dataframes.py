@@ -52,7 +52,6 @@ def _series(column: Column) -> pd.Series:
     if not column.is_date:
         return pd.Series(column.values, copy=True)
     unit = MILLISECONDS_A_DAY if parse_format(column.format).kind == "date" else 1
-    with np.errstate(
-        over="ignore", invalid="ignore"
-    ):  # pandas 2.2 rounds unset memory where a date is missing.
+    # pandas 2.2 rounds unset memory where a date is missing.
+    with np.errstate(over="ignore", invalid="ignore"):
         return pd.Series(EPOCH + pd.to_timedelta(column.values * unit, unit="ms"))

@@ -1,9 +1,12 @@
-"""How a spreadsheet stores text and dates."""
+"""How a spreadsheet stores text and dates, and how text is given to openpyxl."""
 
 import re
+import warnings
+from typing import Any
 
 from engine.data.calendar_units import MILLISECONDS_A_DAY
 
+MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
 LONGEST_TEXT, LONGEST_SHEET_NAME = 32_767, 31  # In UTF-16, where an emoji counts twice.
 _SERIAL_OF_1960 = 21_916
 _TRUE_SERIALS = (61, 2_958_466)  # Excel believes in 29 February 1900, and its dates end in 9999.
@@ -34,3 +37,17 @@ def date_serial(value: float, kind: str) -> float | None:
     """A "date" or "datetime" as a spreadsheet counts days. None if it has no such day."""
     serial = _SERIAL_OF_1960 + (value if kind == "date" else value / MILLISECONDS_A_DAY)
     return serial if _TRUE_SERIALS[0] <= serial < _TRUE_SERIALS[1] else None
+
+
+def put_text(cell: Any, text: str) -> None:
+    """Put text in a cell. openpyxl itself escapes none, and makes formulas and errors of some."""
+    # Not through `value`, which would count the escapes towards a cell's length and cut the text there.
+    cell._value, cell.data_type = escaped(fitted(text)), "s"
+    if text.lstrip().startswith(("=", "+", "-", "@")):
+        cell.quotePrefix = True  # It stays text even after the cell is edited.
+
+
+def add_sheet(book: Any, name: str) -> Any:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Title is more than")  # It counts the escapes here too.
+        return book.create_sheet(escaped(name))

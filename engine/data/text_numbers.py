@@ -1,7 +1,7 @@
 """Text that is mostly numbers, and the way to turn it into the numbers that it shows."""
 
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -12,6 +12,7 @@ from engine.data.readers.numbers import COMMA, POINT, Notation
 from engine.errors import listed
 
 EXACT_DIGITS = 15
+_MOST_QUOTED = 4
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,8 @@ def name_for_numbers(name: str, taken: Container[str]) -> str:
     return next(new for new in names if new not in taken)
 
 
-def quoted(texts: tuple[str, ...] | list[str], most: int = 4) -> str:
-    return listed([f'"{text}"' for text in texts[:most]], total=len(texts))
+def quoted(texts: Sequence[str]) -> str:
+    return listed([f'"{text}"' for text in texts[:_MOST_QUOTED]], total=len(texts))
 
 
 def _read(texts: Mapping[str, int], notation: Notation) -> dict[str, float]:

@@ -95,11 +95,8 @@ def _written(found: re.Match[str] | None, locales: Iterable[str]) -> DateParts |
 def _clock(found: re.Match[str]) -> int | None:
     if not found["hour"]:
         return 0
-    hour, minute, second = (
-        int(found["hour"]),
-        int(found["minute"]),
-        float((found["second"] or "0").replace(",", ".")),
-    )
+    hour, minute = int(found["hour"]), int(found["minute"])
+    second = float((found["second"] or "0").replace(",", "."))
     if hour > (12 if found["half"] else 23) or minute > 59 or second >= 61:
         return None
     if found["half"]:

@@ -50,7 +50,7 @@ def check_commas(text: str) -> None:
         word = found[0]
         if re.fullmatch(r"\d+,\d+", word):
             whole, rest = word.split(",")
-            readings = [f"{whole}.{rest}", *[whole + rest] * (len(rest) == 3)]
+            readings = [f"{whole}.{rest}", whole + rest] if len(rest) == 3 else [f"{whole}.{rest}"]
             advice = f'Write {" or ".join(readings)} for one number, or "{whole}, {rest}" for two.'
         else:
             advice = "Write decimals as in 0.5, and put a space between numbers."

@@ -14,7 +14,7 @@ from engine.data.matrix import Matrix, StoredValue
 from engine.errors import Code, UserError
 from engine.language.expression import Node
 from engine.language.functions import call_function
-from engine.language.functions.matrices import place_of
+from engine.language.functions.matrices import matrix_element, subscript_places
 from engine.language.operators import apply_operator, as_values, is_text, truth
 from engine.language.varlist import one_variable
 
@@ -127,26 +127,6 @@ def _subscripted(node: Node, scope: Scope) -> Values:
         return matrix_element(matrix, *indices)
     values = scope.data[one_variable(str(target.value), scope.data)].values
     start, size = scope.group_bounds
-    place, inside = _places(indices[0], size)
+    place, inside = subscript_places(indices[0], size)
     absent = "" if is_text(values) else np.nan
     return as_values(np.where(inside, values[start + place], absent) if len(values) else absent)
-
-
-def matrix_element(matrix: Matrix, row: Values, column: Values) -> Values:
-    """By position from 1, or by name; missing outside the matrix."""
-    places = []
-    for index, names in ((row, matrix.row_names), (column, matrix.column_names)):
-        if is_text(index) and index.ndim == 0:
-            index = as_values(place_of(index.item(), names))
-        places.append(_places(index, np.array(len(names))))
-    (i, row_inside), (j, column_inside) = places
-    if matrix.values.size == 0:
-        return as_values(math.nan)
-    return np.where(row_inside & column_inside, matrix.values[i, j], np.nan)
-
-
-def _places(index: Values, size: Ints) -> tuple[Ints, Mask]:
-    if is_text(index):
-        raise UserError("A subscript must be a number.", Code.TYPE_MISMATCH)
-    inside = (index >= 1) & (index < size + 1)
-    return np.where(inside, index - 1, 0).astype(np.int64), inside

@@ -125,10 +125,8 @@ def _joined(parts: Sequence[Matrix], axis: int) -> Matrix:
 
 
 def _submatrix(matrix: Matrix, subscripts: list[str], scope: Scope) -> Matrix:
-    rows, columns = (
-        _span(subscripts[0], matrix.row_names, scope),
-        _span(subscripts[1], matrix.column_names, scope),
-    )
+    rows = _span(subscripts[0], matrix.row_names, scope)
+    columns = _span(subscripts[1], matrix.column_names, scope)
     return Matrix(matrix.values[rows, columns], matrix.row_names[rows], matrix.column_names[columns])
 
 

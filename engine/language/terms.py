@@ -116,15 +116,12 @@ def _parse_word(word: str, data: Dataset, operator: str | None, depth: int) -> _
 def _cross(left: _Products, right: _Products) -> _Products:
     if len(left) * len(right) > MOST_TERMS:
         raise UserError(f"The interaction has more than {MOST_TERMS:,} terms.", Code.TOO_LARGE)
-    return [
-        a + tuple(f for f in b if not (f.categorical and replace(f, base="") in map(_without_base, a)))
-        for a in left
-        for b in right
-    ]
+    return [a + tuple(f for f in b if not _is_repeated(f, a)) for a in left for b in right]
 
 
-def _without_base(factor: Factor) -> Factor:
-    return replace(factor, base="")
+def _is_repeated(factor: Factor, others: tuple[Factor, ...]) -> bool:
+    """A categorical variable times itself is that variable, whatever its reference level."""
+    return factor.categorical and any(replace(other, base=factor.base) == factor for other in others)
 
 
 def _parse_operand(text: str, data: Dataset, operator: str | None, depth: int) -> _Products:

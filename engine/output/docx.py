@@ -93,7 +93,7 @@ class _Report:
             case Facts():
                 # Word joins two tables that have no paragraph between them.
                 heading = "" if block.title == title else block.title
-                self.say(heading or " " * self.ends_in_table, "Caption")
+                self.say(heading or (" " if self.ends_in_table else ""), "Caption")
                 add_facts(self.document, block)
                 self.ends_in_table = True
             case Figure():

@@ -107,7 +107,9 @@ def _widths_and_size(table: Table, body: list[list[str]]) -> tuple[list[float], 
     """Words may wrap and numbers may not; the font shrinks only when wrapping is not enough."""
     wanted, least = [], []
     for j, heading in enumerate(table.headings):
-        texts = ["xx" * row.indent * (j == 0) + line[j] for row, line in zip(table.rows, body, strict=True)]
+        texts = [line[j] for line in body]
+        if j == 0:  # An indent takes the room of two letters.
+            texts = ["xx" * row.indent + text for row, text in zip(table.rows, texts, strict=True)]
         unbroken = texts if table.is_numeric(j) else [word[:24] for text in texts for word in text.split()]
         share = len(heading.span) / sum(other.span == heading.span for other in table.headings)
         words = max(map(len, [heading.text, *([] if table.is_numeric(j) else texts)]))

@@ -1,4 +1,4 @@
-"""What the HTML, Excel and Word renderers have in common."""
+"""What the renderers have in common."""
 
 import math
 import re

@@ -2,9 +2,9 @@
 
 import textwrap
 from collections.abc import Iterable
-from itertools import groupby
 
 from engine.output.figure import Figure
+from engine.output.layout import heading_spans, note_text
 from engine.output.result import Block, Methods, Note, Page
 from engine.output.table import Facts, Number, Table, cell_text
 
@@ -29,7 +29,7 @@ def _block_text(block: Table | Facts | Figure | Note | Page) -> str:
         case Note(kind="text"):
             return block.text
         case _:
-            return _wrapped(f"Warning: {block.text}" if block.kind == "warning" else block.text)
+            return _wrapped(note_text(block))
 
 
 def _wrapped(text: str) -> str:
@@ -74,9 +74,8 @@ def _table_text(table: Table) -> str:
 def _span_line(table: Table, widths: list[int]) -> str:
     """The headings above the headings. Widens `widths` where one would not fit."""
     parts = []
-    for span, members in groupby(range(len(widths)), key=lambda j: table.headings[j].span):
-        columns = list(members)
-        room = sum(widths[j] for j in columns) + len(GAP) * (len(columns) - 1)
-        widths[columns[0]] += max(0, len(span) - room)
+    for span, first, count in heading_spans(table):
+        room = sum(widths[first : first + count]) + len(GAP) * (count - 1)
+        widths[first] += max(0, len(span) - room)
         parts.append(span.rjust(room))
     return GAP.join(parts).rstrip()

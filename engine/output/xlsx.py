@@ -14,18 +14,23 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from engine import VERSION
-from engine.data.spreadsheets import LONGEST_SHEET_NAME, LONGEST_TEXT, fitted
-from engine.data.xlsx_text import add_sheet
+from engine.data.spreadsheets import (
+    LONGEST_SHEET_NAME,
+    LONGEST_TEXT,
+    MOST_COLUMNS,
+    MOST_ROWS,
+    add_sheet,
+    fitted,
+)
 from engine.errors import Code, UserError, listed
 from engine.output.figure import Figure
 from engine.output.layout import heading_spans, note_text, printable
 from engine.output.painter import Painter, default_painter
 from engine.output.plotted_values import plotted_values, point_count
-from engine.output.result import Block, Entry, Note
+from engine.output.result import Block, Entry, Note, is_warning, warning
 from engine.output.table import Facts, Number, Table, cell_text
 from engine.output.xlsx_cells import Picture, put
 
-MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
 # Widths are in characters, heights in points and pictures in pixels, as Excel has them.
 _NARROWEST, _WIDEST, _NARROWEST_PROSE = 10, 60, 60
 _LINE_HEIGHT, _ROW_PIXELS, _PICTURE_WIDTH = 15, 20, 624
@@ -81,7 +86,7 @@ class _Sheet:
             self._values(figure, entry)
         if self.cut:
             text = f"A cell holds {LONGEST_TEXT:,} characters, so the text in {listed(self.cut)} was cut."
-            self._block(Note(text, "warning"))
+            self._block(warning(text))
         column = get_column_letter(self._fit_columns() + 2)
         for figure in figures:
             self.check()
@@ -106,12 +111,10 @@ class _Sheet:
         self.row += 1
 
     def _values(self, figure: Figure, entry: Entry) -> None:
-        if figure.caution and not any(isinstance(b, Note) and b.kind == "warning" for b in entry.blocks):
-            self._block(Note(figure.caution, "warning"))
+        if figure.caution and not any(map(is_warning, entry.blocks)):
+            self._block(warning(figure.caution))
         if self.row + point_count(figure) > MOST_ROWS - 1_000:
-            self._block(
-                Note(f"The {point_count(figure):,} plotted values are too many for a sheet.", "warning")
-            )
+            self._block(warning(f"The {point_count(figure):,} plotted values are too many for a sheet."))
             return
         for table in plotted_values(figure):
             self._block(table)
@@ -125,10 +128,8 @@ class _Sheet:
             self.row += 1
 
     def _table(self, table: Table) -> None:
-        if (
-            self.row + len(table.rows) + len(table.footnotes) + 3 > MOST_ROWS
-            or len(table.headings) > MOST_COLUMNS
-        ):
+        last_row = self.row + len(table.rows) + len(table.footnotes) + 3
+        if last_row > MOST_ROWS or len(table.headings) > MOST_COLUMNS:
             raise UserError("A table is too large for an Excel sheet. Export fewer rows.", Code.TOO_LARGE)
         sides = ["right" if table.is_numeric(j) else "left" for j in range(len(table.headings))]
         self._line(table.title, _BOLD)

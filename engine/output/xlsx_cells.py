@@ -6,7 +6,7 @@ from openpyxl.cell import Cell
 from openpyxl.drawing.image import Image
 
 from engine.data.formats import parse_format
-from engine.data.xlsx_text import put_text
+from engine.data.spreadsheets import put_text
 from engine.output.layout import spreadsheet_value
 from engine.output.table import P_VALUE, Number, cell_text
 

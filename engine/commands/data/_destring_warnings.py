@@ -59,5 +59,4 @@ def misreading_warnings(
 
 
 def _shows(digits: str, number: float) -> bool:
-    readings = (POINT.read(digits), COMMA.read(digits))
-    return number in readings
+    return number in (POINT.read(digits), COMMA.read(digits))

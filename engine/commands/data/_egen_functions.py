@@ -144,11 +144,8 @@ def _bands(call: Call) -> tuple[Floats, ValueLabels]:
     inside = (values >= edges[0]) & (values < edges[-1])
     coded = call["icodes"] or call["label"] or call["group"]
     texts = (
-        f"{format_number(low)} to <{format_number(high)}"
-        if high < np.inf
-        else f"{format_number(low)} or more"
+        format_number(low) + (f" to <{format_number(high)}" if high < np.inf else " or more")
         for low, high in pairwise(edges.tolist())
     )
-    return np.where(inside, band if coded else edges[band], np.nan), dict(enumerate(texts)) if call[
-        "label"
-    ] else {}
+    labels: ValueLabels = dict(enumerate(texts)) if call["label"] else {}
+    return np.where(inside, band if coded else edges[band], np.nan), labels

@@ -74,11 +74,8 @@ def _numbers_lost(
     found = numbers_among(counts)
     if not found:
         return None
-    wrong = [
-        text
-        for text in counts
-        if text and codes[text] != found.numbers.get(text) and not np.isnan(codes[text])
-    ]
+    coded = (text for text in counts if text and not np.isnan(codes[text]))
+    wrong = [text for text in coded if codes[text] != found.numbers.get(text)]
     if not wrong:
         return None
     example = max(wrong, key=lambda text: abs(codes[text] - found.numbers.get(text, codes[text])))
@@ -96,7 +93,7 @@ def _spelling_warning(texts: list[str]) -> Note | None:
         alike.setdefault(" ".join(text.casefold().split()), []).append(f'"{text}"')
     twins = [" and ".join(group) for group in alike.values() if len(group) > 1]
     message = f"These differ only in capitals or blanks, and have different codes: {'; '.join(twins[:5])}."
-    return Note(message, "warning") if twins else None
+    return warning(message) if twins else None
 
 
 DECODE = Command(

@@ -16,7 +16,7 @@ from engine.language.call import Call
 from engine.language.fields import Choice, Flag, Raw, When, Word
 from engine.language.spec import Command
 from engine.language.variable_fields import Variables, check_new_name
-from engine.output.result import Note, Result
+from engine.output.result import Result, warning
 from engine.output.table import COUNT, Heading, Row, Table
 from engine.session import Session
 
@@ -94,31 +94,25 @@ def run(session: Session, call: Call) -> Result:
     with blaming("keys"):
         pairing = pair_rows(both, len(data), keys, call["kind"], file)
     merged, outcome, conflicts = _side_by_side(both, data, other, pairing, call)
-    if call["assert"] and (
-        odd := [_OUTCOMES[c].lower() for c in np.unique(outcome).tolist() if c not in call["assert"]]
-    ):
+    allowed = call["assert"]
+    if allowed and (odd := [_OUTCOMES[c].lower() for c in np.unique(outcome).tolist() if c not in allowed]):
         raise UserError(
             f"Against assert(), some rows are {listed(odd, 'or')}. Nothing was merged.", Code.ASSERTION
         )
     if not call["nogenerate"]:
         with blaming("generate"):
-            marks = Column(
-                check_new_name(call["generate"], merged), outcome, "Result of the merge", value_label="_merge"
-            )
+            name = check_new_name(call["generate"], merged)
+        marks = Column(name, outcome, "Result of the merge", value_label="_merge")
         merged = with_labelled(merged, marks, dict(_OUTCOMES.items()))
     kept = np.isin(outcome, call["keep"] or list(_OUTCOMES))
     same_rows = _no_new_rows(pairing.first[kept])
     session.data = (merged if same_rows else without_survival_settings(merged)).take(kept)
     if conflicts and not call["update"]:
-        notes.append(
-            Note(f"The file has other values of {listed(conflicts)}; the open data's were kept.", "warning")
-        )
+        notes.append(warning(f"The file has other values of {listed(conflicts)}; the open data's were kept."))
     if set(other.names) == set(data.names) and not (conflicts or call["update"]) and (outcome == 3).all():
-        notes.append(
-            Note("The file holds the same data, so nothing was added. Is it the right sheet?", "warning")
-        )
+        notes.append(warning("The file holds the same data, so nothing was added. Is it the right sheet?"))
     if gaps := sum(int((merged[key].missing() & (outcome >= 3)).sum()) for key in keys[:1]):
-        notes.append(Note(f"{counted(gaps, 'row')} matched on a missing {keys[0]}.", "warning"))
+        notes.append(warning(f"{counted(gaps, 'row')} matched on a missing {keys[0]}."))
     return Result(
         None if call["noreport"] else _report(outcome, call), *notes, settings_lost(data, session.data)
     )
@@ -139,15 +133,14 @@ def _side_by_side(
     for name in (name for name in other.names if name not in call["keys"]):
         ours, theirs = merged[name], both[name].with_values(picked(both[name].values, lower))
         offered = matched & ~theirs.missing()
-        filled, clash = (
-            offered & ours.missing(),
-            offered & ~ours.missing() & differing(ours.values, theirs.values),
-        )
+        filled = offered & ours.missing()
+        clash = offered & ~ours.missing() & differing(ours.values, theirs.values)
         taken = matched if name not in data else (filled & call["update"]) | (clash & call["replace"])
         columns.append(ours.with_values(np.where(taken, theirs.values, ours.values)))
         if name in data and (clash | filled).any():
             conflicts.append(name)
-            outcome = np.maximum(outcome, np.select([clash, filled], [5, 4], 0) * call["update"])
+            if call["update"]:
+                outcome = np.maximum(outcome, np.select([clash, filled], [5, 4], 0))
     return merged.with_columns(*columns), outcome, conflicts
 
 

@@ -92,11 +92,10 @@ def _recode(session: Session, call: Call, rules: list[_Rule], column: Column, ta
         fits = np.any([_fits(old, word, ends) for word in rule.old], axis=0) & call.rows
         values[fits] = _number(rule.new, ends)
         by_else[fits] = bool({"else", "*"} & set(rule.old))
-    notes = [
-        change_values(session, target, values)
-        if in_place
-        else add_columns(session, Column(target, values, column.label))
-    ]
+    if in_place:
+        notes = [change_values(session, target, values)]
+    else:
+        notes = [add_columns(session, Column(target, values, column.label))]
     if (invented := by_else & np.isnan(old) & ~np.isnan(values)).any():
         notes.append(_missing_filled(column.name, target, invented, values[invented][0]))
     data = session.data
@@ -107,7 +106,7 @@ def _recode(session: Session, call: Call, rules: list[_Rule], column: Column, ta
     elif call["label"]:
         raise UserError("The option label() needs rules with labels.")
     elif in_place and column.value_label in data.value_labels and data[target] is not column:
-        notes.append(Note(f"{target} keeps its value labels. Check that they fit the new codes.", "warning"))
+        notes.append(warning(f"{target} keeps its value labels. Check that they fit the new codes."))
     return notes
 
 

@@ -114,8 +114,5 @@ def _number(text: str, column: Column, codes: dict[str, str]) -> float | None:
         return None
     times = (read_clock(text, order + time) for time in ("", "hm", "hms"))
     time = next((time for time in times if not math.isnan(time)), None)
-    return (
-        time // MILLISECONDS_A_DAY
-        if time is not None and parse_format(column.format).kind == "date"
-        else time
-    )
+    in_days = parse_format(column.format).kind == "date"
+    return time // MILLISECONDS_A_DAY if time is not None and in_days else time

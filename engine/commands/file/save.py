@@ -41,13 +41,10 @@ def run(session: Session, call: Call) -> Result:
         session.mark_data_saved()
     else:
         warnings.append("This format keeps values only. Save a .dta file to keep labels and settings too.")
-    if is_stata and not is_temporary(path, session.state):
+    is_lasting = not is_temporary(path, session.state)
+    if is_stata and is_lasting:
         session.files.note_contents(path, [data, session.data], is_saved_work=True)
     # Saving a part under a name of its own is what preserve is for, and needs no warning.
-    if (
-        set_aside is not None
-        and set_aside.source == str(path.resolve())
-        and not is_temporary(path, session.state)
-    ):
+    if set_aside is not None and set_aside.source == str(path.resolve()) and is_lasting:
         notes.append(preserved_warning(set_aside, path))
     return Result(*written(data, path, warnings).blocks, *notes)

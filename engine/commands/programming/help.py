@@ -1,5 +1,5 @@
 from engine.errors import UserError
-from engine.help import command_page, functions_page, index_page
+from engine.help.pages import command_page, functions_page, index_page
 from engine.language.call import Call
 from engine.language.fields import Raw
 from engine.language.functions import FUNCTIONS

@@ -26,7 +26,7 @@ from engine.language.fields import Flag, Raw
 from engine.language.scanning import partition, split, words
 from engine.language.spec import Command
 from engine.language.variable_fields import Variables
-from engine.output.result import Note, Result
+from engine.output.result import Note, Result, warning
 from engine.session import Session
 
 CAUTION = "_caution"
@@ -115,9 +115,7 @@ def run(session: Session, call: Call) -> Result:
     keys = Dataset.of(
         (data[n].with_values(data[n].values[groups.first_rows]) for n in names), data.value_labels
     )
-    cautions = [
-        Note(f"For {n}: {c}", "warning") for n, c in zip(labels, _cautions(outcomes), strict=True) if c
-    ]
+    cautions = [warning(f"For {n}: {c}") for n, c in zip(labels, _cautions(outcomes), strict=True) if c]
     return Result(_deliver(session, _collected(lengthened(keys, len(labels)), outcomes), options), *cautions)
 
 
@@ -177,11 +175,12 @@ def _coefficients(session: Session, kind: str) -> _Found:
     estimates = session.estimates
     values = estimates.b if kind == "_b" else standard_errors(estimates.V)
     several = len(estimates.equations) > 1
-    return {
-        f"{kind}[{c.full_name}]": (re.sub(r"\W", "_", f"{c.equation * several}{kind}_{c.name}"), float(value))
-        for c, value in zip(estimates.coefficients, values, strict=True)
-        if c.is_free
-    }
+    found: _Found = {}
+    for c, value in zip(estimates.coefficients, values, strict=True):
+        if c.is_free:
+            name = f"{c.equation if several else ''}{kind}_{c.name}"
+            found[f"{kind}[{c.full_name}]"] = (re.sub(r"\W", "_", name), float(value))
+    return found
 
 
 def _value(session: Session, expression: str) -> float:

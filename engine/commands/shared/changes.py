@@ -10,7 +10,7 @@ from engine.data.missing import comparable, is_marked_unknown
 from engine.errors import counted
 from engine.language.call import Call
 from engine.language.variable_fields import Variable
-from engine.output.result import Note
+from engine.output.result import Note, warning
 from engine.session import Session
 
 TEXT_FORMAT = "%9s"
@@ -57,9 +57,7 @@ def change_values(session: Session, name: str, values: Values) -> Note:
 
 def settings_lost(before: Dataset, after: Dataset) -> Note | None:
     if after.columns and has_survival_settings(before) and not has_survival_settings(after):
-        return Note(
-            "The survival settings no longer fit the data and were cleared. Use stset again.", "warning"
-        )
+        return warning("The survival settings no longer fit the data and were cleared. Use stset again.")
     return None
 
 

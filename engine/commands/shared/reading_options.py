@@ -19,9 +19,8 @@ ALL = "_all"
 
 
 def delimiter_characters(text: str) -> str:
-    characters = {"tab": "\t", "comma": ",", "whitespace": " \t"}.get(text) or unquote(text).replace(
-        "\\t", "\t"
-    )
+    named = {"tab": "\t", "comma": ",", "whitespace": " \t"}
+    characters = named.get(text) or unquote(text).replace("\\t", "\t")
     if not re.fullmatch(r"[\t !#-/:-@\[-`{-~]+", characters):
         raise UserError(r'Give a punctuation mark in quotes, such as ";", or "\t" for a tab.')
     return characters

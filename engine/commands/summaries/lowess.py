@@ -73,16 +73,14 @@ def run(session: Session, call: Call) -> Result:
         raise UserError("With nograph, name a variable for the smooth in generate().", field="generate")
     rows, note = complete_rows(data, call.rows, [call["y"], call["x"], *by])
     groups = group_by(data, by, rows)
-    members = [rows[groups.codes == group] for group, _ in enumerate(group_labels(data, groups))]
+    titles = group_labels(data, groups)
+    members = [rows[groups.codes == group] for group in range(len(titles))]
     smooth = np.full(len(data), np.nan)
     for own in members:
         smooth[own] = _smooth(session, call, own)
     created = figure = None
     if not call["nograph"]:
-        panels = [
-            _panel(data, call, smooth, *pair)
-            for pair in zip(members, group_labels(data, groups), strict=True)
-        ]
+        panels = [_panel(data, call, smooth, own, title) for own, title in zip(members, titles, strict=True)]
         how = described(max(map(len, members)), call)
         figure = styled(Figure("Lowess smooth", on_common_axes(panels), note=how, lineage=data.lineage), call)
     if name := call["generate"]:

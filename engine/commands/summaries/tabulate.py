@@ -17,7 +17,7 @@ from engine.language.fields import Flag, Word
 from engine.language.spec import Command
 from engine.language.variable_fields import NewNames, Variable
 from engine.output.result import Note, Result
-from engine.output.table import COUNT, Heading, Number, Row, Table
+from engine.output.table import COUNT, Cell, Heading, Number, Row, Table
 from engine.session import Session
 
 MOST_ROWS = 3_000
@@ -152,18 +152,18 @@ def _two_way(
         (call["cell"], "% of all", 100 * full / full[-1, -1], PERCENT),
     )
     layers = [(name, values, format) for wanted, name, values, format in offered if wanted]
-    keyed = any(name != "Count" for name, _, _ in layers)
-    rows = tuple(
-        Row(
-            ("" if k else label, *[name] * keyed, *(Number(value, format) for value in values[i].tolist())),
-            style="total" if i == len(down) and not k else "body",
-        )
-        for i, label in enumerate([*down, "Total"])
-        for k, (name, values, format) in enumerate(layers)
-    )
+    keyed = any(name != "Count" for name, _, _ in layers)  # Then a column says what each row holds.
+    rows = []
+    for i, label in enumerate([*down, "Total"]):
+        for k, (name, values, format) in enumerate(layers):
+            numbers = (Number(value, format) for value in values[i].tolist())
+            first = "" if k else label
+            cells: tuple[Cell, ...] = (first, name, *numbers) if keyed else (first, *numbers)
+            rows.append(Row(cells, style="total" if i == len(down) and not k else "body"))
+    key = [Heading("")] if keyed else []
     columns = (Heading(label, span=data[call["colvar"]].caption) for label in across)
-    headings = (Heading(data[call["rowvar"]].caption), *[Heading("")] * keyed, *columns, Heading("Total"))
-    return Table("", headings, rows, notes) if rows else None
+    headings = (Heading(data[call["rowvar"]].caption), *key, *columns, Heading("Total"))
+    return Table("", headings, tuple(rows), notes) if rows else None
 
 
 def _indicators(session: Session, call: Call, groups: Groups, used: Mask) -> Note:

@@ -155,9 +155,8 @@ class _Text(Source):
             widest = int(widths[done : done + len(block)].max())
             check_shape(most, widest)
             for column in range(len(growing), widest) if only is None else ():
-                growing.append(
-                    _ColumnBuilder(column, np.zeros(most, np.int32), np.empty(most * (column in marks)))
-                )
+                numbers = np.empty(most if column in marks else 0)
+                growing.append(_ColumnBuilder(column, np.zeros(most, np.int32), numbers))
             # The next block is split while this one's columns are read.
             jobs: list[Callable[[], Block | None]] = [lambda: next(blocks, None)]
             jobs += [partial(g.add, content, block, done, marks.get(g.column)) for g in growing]
@@ -168,15 +167,10 @@ class _Text(Source):
         def respell(column: int) -> Cells:
             return self._read_large(start, stop, {}, column)[0][0]
 
-        columns = [
-            Cells(
-                g.codes[:done],
-                g.texts,
-                g.numbers[:done] if len(g.numbers) else None,
-                partial(respell, g.column),
-            )
-            for g in growing
-        ]
+        columns = []
+        for built in growing:
+            read = built.numbers[:done] if len(built.numbers) else None
+            columns.append(Cells(built.codes[:done], built.texts, read, partial(respell, built.column)))
         return columns, widths[:done]
 
     def _check_widths(self, columns: list[Cells], widths: Ints, start: int, header_width: int) -> None:

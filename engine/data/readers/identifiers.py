@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.data.readers.cells import NUMBER, Cell, Cells, spelled
+from engine.data.readers.column_types import Part
 from engine.data.readers.numbers import missing_kind
 from engine.data.readers.options import Advice, Report
 
@@ -42,11 +43,10 @@ def padded_or_long(cells: Cells) -> str | None:
     return found if whole else None
 
 
-def must_stay_distinct(
-    name: str, heading: str, place: int, cells: Cells, numbers: Sequence[float | None], report: Report
-) -> bool:
+def must_stay_distinct(part: Part, numbers: Sequence[float | None], report: Report) -> bool:
     """Whether the column has identifiers that are one number. `numbers` are its texts as they are read."""
-    is_named = names_identifier(heading)
+    name, place, cells = part.name, part.place, part.cells
+    is_named = names_identifier(part.heading)
     if not (is_named or _has_two_parts(cells)) or not (twins := _equal_as_numbers(cells, numbers)):
         return False
     pair = f'"{twins[0]}" and "{twins[1]}"'

@@ -1,7 +1,7 @@
 """Columns of numbers."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
 
@@ -47,9 +47,7 @@ class NumberReader:
         for start in range(0, len(cells.texts), 50_000):
             self.monitor.check()
             per_text += map(read, cells.texts[start : start + 50_000])
-        if not part.forced and identifiers.must_stay_distinct(
-            name, part.heading, part.place, cells, per_text, report
-        ):
+        if not part.forced and identifiers.must_stay_distinct(replace(part, cells=cells), per_text, report):
             return text_column(name, cells, report)
         # The numbers' own array is filled in: a copy would double the memory that a large file takes.
         values = np.empty(len(cells)) if cells.numbers is None else cells.numbers
@@ -128,9 +126,8 @@ class NumberReader:
         name, place, texts = part.name, part.place, _texts_in(cells, rows)
         if warn_of_numbers_in_date_cells(part, self.report):
             return
-        if any(units.split_unit(text)[1] == "%" for text in texts) and units.warn_of_units(
-            name, place, cells, self.report
-        ):
+        has_percent = any(units.split_unit(text)[1] == "%" for text in texts)
+        if has_percent and units.warn_of_units(name, place, cells, self.report):
             return
         start = f"{name} is mostly numbers but was kept as text, because it has {entries(cells, rows)}."
         as_numbers = Advice(f"Read {name} as numbers", "numericcols", str(place))

@@ -69,11 +69,8 @@ class Splitter:
         position = row = 0
         while position < len(self.content) and (stop is None or row < stop):
             spans, firsts = next(buffers)
-            wanted = (
-                firsts[: start - row + 1]
-                if row < start
-                else firsts[: None if stop is None else stop - row + 1]
-            )
+            until = start if row < start else stop
+            wanted = firsts if until is None else firsts[: until - row + 1]
             rows, position = split(
                 self.content, position, self._roles, self.quotes, self.collapse, spans, wanted, _BLOCK_CELLS
             )

@@ -20,6 +20,7 @@ from engine.data.limits import check_shape
 from engine.data.missing import NAMES, finite_or_missing, missing_value
 from engine.data.readers.cells import spelled
 from engine.data.readers.layout import variable_names
+from engine.data.readers.numbers import missing_for
 from engine.data.readers.options import Loaded, ReadOptions, Report, unreadable
 from engine.data.readers.transport import one_member
 
@@ -105,9 +106,8 @@ def _numbers(series: Any) -> Floats:
     if series.dtype.kind in "fiu":
         return finite_or_missing(series.to_numpy(float))
     # Special missing values come as their letters.
-    letters = {name[1:]: missing_value(name) for name in NAMES}
     return np.array(
-        [letters.get(v.lower(), np.nan) if isinstance(v, str) else v for v in series.tolist()], float
+        [missing_for(f".{v.lower()}") if isinstance(v, str) else v for v in series.tolist()], float
     )
 
 
@@ -124,12 +124,9 @@ def _recode_missing(
     for code, letter in zip(codes, NAMES[1:], strict=False):
         declared &= values != code
         values[values == code] = missing_value(letter)
-        labels[letter] = (labels.pop(int(code), "") if float(code).is_integer() else "") or spelled(
-            float(code)
-        )
-        report.note(
-            "Codes that the file declares missing: {}.", f"{spelled(float(code))} in {name} is {letter}"
-        )
+        text = spelled(float(code))
+        labels[letter] = (labels.pop(int(code), "") if float(code).is_integer() else "") or text
+        report.note("Codes that the file declares missing: {}.", f"{text} in {name} is {letter}")
     if declared.any():
         values[declared] = np.nan
         report.note("Declared missing codes beyond the first 26 became plain missing values in {}.", name)

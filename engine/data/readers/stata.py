@@ -1,7 +1,7 @@
 """Stata's .dta files, formats 102 to 119. No library gives their characteristics, where st settings live."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,17 +24,11 @@ from engine.data.readers.stata_releases import OLD_RELEASES
 from engine.errors import Code, UserError, listed
 
 
-@dataclass
-class _Header:
-    rows: int
-    label: str
-    types: list[int] = field(default_factory=list)
-
-
 def read_stata(path: Path, options: ReadOptions, monitor: Monitor) -> Loaded:
     cursor = Cursor(path.read_bytes(), options.encoding)
-    header = _header(cursor) if cursor.skips(b"<stata_dta><header><release>") else _old_header(cursor)
-    count = len(header.types)
+    is_tagged = cursor.skips(b"<stata_dta><header><release>")
+    rows, label, types = _header(cursor) if is_tagged else _old_header(cursor)
+    count = len(types)
     names = cursor.section("varnames", cursor.name_size, count)
     cursor.tag(b"<sortlist>")
     order = cursor.numbers("u4" if cursor.release == 119 else "u2", count + 1)
@@ -43,13 +37,13 @@ def read_stata(path: Path, options: ReadOptions, monitor: Monitor) -> Loaded:
     label_names = cursor.section("value_label_names", cursor.name_size, count)
     labels = cursor.section("variable_labels", releases.label_size(cursor.release), count)
     characteristics = _characteristics(cursor)
-    values = _values(cursor, header, monitor)
+    values = _values(cursor, rows, types, monitor)
     if len(set(names)) < count or not all(names):
         raise ValueError("its variable names are blank or repeated")
     columns = map(Column, names, values, labels, map(usable_format, formats), label_names)
     data = replace(
         Dataset.of(columns, _value_labels(cursor) if cursor.release >= 108 else _early_value_labels(cursor)),
-        label=header.label,
+        label=label,
         sorted_by=tuple(names[place - 1] for place in order[: [*order, 0].index(0)]),
         characteristics=characteristics,
     )
@@ -80,7 +74,8 @@ def _warnings(cursor: Cursor, names: list[str], formats: list[str]) -> tuple[str
     return tuple(warnings)
 
 
-def _header(cursor: Cursor) -> _Header:
+def _header(cursor: Cursor) -> tuple[int, str, list[int]]:
+    """The number of rows, the dataset's label and the variables' types."""
     cursor.release = int(cursor.take(3))
     if cursor.release not in (117, 118, 119):
         raise UserError(
@@ -104,17 +99,17 @@ def _header(cursor: Cursor) -> _Header:
     cursor.tag(b"</map><variable_types>")
     types = cursor.numbers("u2", count)
     cursor.tag(b"</variable_types>")
-    return _Header(rows, label, types)
+    return rows, label, types
 
 
-def _old_header(cursor: Cursor) -> _Header:
+def _old_header(cursor: Cursor) -> tuple[int, str, list[int]]:
     cursor.release, order = cursor.take(4)[:2]
     cursor.order = "big" if order == 1 else "little"
     count, rows = cursor.number(2), cursor.number(2 if cursor.release == 102 else 4)
     label = cursor.text(releases.label_size(cursor.release))
     check_shape(rows, count)
     cursor.take(18 if cursor.release >= 105 else 0)  # When it was saved.
-    return _Header(rows, label, [releases.old_type(cursor.release, code) for code in cursor.take(count)])
+    return rows, label, [releases.old_type(cursor.release, code) for code in cursor.take(count)]
 
 
 def _characteristics(cursor: Cursor) -> dict[str, str]:
@@ -131,27 +126,25 @@ def _characteristics(cursor: Cursor) -> dict[str, str]:
         owner, name = cursor.text(cursor.name_size), cursor.text(cursor.name_size)
         found[name if owner == dta.DATASET else f"{owner}[{name}]"] = cursor.text(size - 2 * cursor.name_size)
         cursor.tag(b"</ch>")
-    cursor.take(length_size * old)
+    cursor.take(length_size if old else 0)
     cursor.tag(b"</characteristics>")
     return found
 
 
-def _values(cursor: Cursor, header: _Header, monitor: Monitor) -> list[Values]:
+def _values(cursor: Cursor, rows: int, types: list[int], monitor: Monitor) -> list[Values]:
     stored = {**dta.NUMERIC_TYPES, dta.STRL: "u8"}
-    layout = np.dtype([("", cursor.typed(stored.get(kind, f"S{kind}"))) for kind in header.types])
+    layout = np.dtype([("", cursor.typed(stored.get(kind, f"S{kind}"))) for kind in types])
     cursor.tag(b"<data>")
-    size = layout.itemsize * header.rows
+    size = layout.itemsize * rows
     if size > len(cursor.content) - cursor.position:
         raise ValueError("it ends too soon")
-    records = (
-        np.frombuffer(cursor.content, layout, header.rows, cursor.position) if size else np.empty(0, layout)
-    )
+    records = np.frombuffer(cursor.content, layout, rows, cursor.position) if size else np.empty(0, layout)
     cursor.position += size
     cursor.tag(b"</data>")
     long_texts = _long_texts(cursor)
     columns = []
-    for place, kind in enumerate(header.types):
-        monitor.progress(place, len(header.types))
+    for place, kind in enumerate(types):
+        monitor.progress(place, len(types))
         raw = records[f"f{place}"]
         if kind in dta.NUMERIC_TYPES:
             columns.append(_numbers(raw, kind, cursor.release))
@@ -190,27 +183,19 @@ def _long_texts(cursor: Cursor) -> dict[int, str]:
 
 def _value_labels(cursor: Cursor) -> dict[str, ValueLabels]:
     found: dict[str, ValueLabels] = {}
-    first_missing, old = (
-        int(releases.missing_codes(cursor.release, dta.LONG)[0]),
-        cursor.release in OLD_RELEASES,
-    )
+    first_missing = int(releases.missing_codes(cursor.release, dta.LONG)[0])
+    old = cursor.release in OLD_RELEASES
     cursor.tag(b"<value_labels>")
     while cursor.position < len(cursor.content) if old else cursor.skips(b"<lbl>"):
         cursor.take(4)
         name = cursor.text(cursor.name_size)
         cursor.take(3)
         count, size = cursor.number(4), cursor.number(4)
-        starts, codes, texts = (
-            cursor.numbers("i4", count),
-            cursor.numbers("i4", count),
-            cursor.take(size) + b"\0",
-        )
-        found[name] = {
-            NAMES[code - first_missing] if code >= first_missing else code: cursor.decoded(
-                texts[start : texts.index(b"\0", start)]
-            )
-            for start, code in zip(starts, codes, strict=True)
-        }
+        starts, codes = cursor.numbers("i4", count), cursor.numbers("i4", count)
+        texts = cursor.take(size) + b"\0"
+        keys = (NAMES[code - first_missing] if code >= first_missing else code for code in codes)
+        labels = (cursor.decoded(texts[start : texts.index(b"\0", start)]) for start in starts)
+        found[name] = dict(zip(keys, labels, strict=True))
         cursor.tag(b"</lbl>")
     cursor.tag(b"</value_labels>")
     return found

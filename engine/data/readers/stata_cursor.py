@@ -29,7 +29,7 @@ class Cursor:
 
     def skips(self, tag: bytes) -> bool:
         found = self.content.startswith(tag, self.position)
-        self.position += len(tag) * found
+        self.position += len(tag) if found else 0
         return found
 
     def tag(self, tag: bytes) -> None:

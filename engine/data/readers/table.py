@@ -1,6 +1,6 @@
 """From the cells of a text file or a sheet to a dataset."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -28,16 +28,10 @@ MOST_WARNINGS = 20
 
 def read_table(source: Source, options: ReadOptions, report: Report, monitor: Monitor) -> Loaded:
     header, start = locate(source, options, report)
-    headings = (
-        [" ".join(spelled(cell).split()) for row in source.rows(header - 1, header) for cell in row]
-        if header
-        else []
-    )
-    if (
-        source.delimiter == " "
-        and headings[:1] == ["#"]
-        and len(headings) > max(map(len, source.head(start)), default=0)
-    ):
+    header_rows = source.rows(header - 1, header) if header else []
+    headings = [" ".join(spelled(cell).split()) for row in header_rows for cell in row]
+    starts_with_hash = source.delimiter == " " and headings[:1] == ["#"]
+    if starts_with_hash and len(headings) > max(map(len, source.head(start)), default=0):
         del headings[0]  # It starts a comment, and names no column.
     first, last = options.columns or (1, None)
     hint = options.decimal or _mark_in(source.head(start), options, source.delimiter)
@@ -56,10 +50,8 @@ def read_table(source: Source, options: ReadOptions, report: Report, monitor: Mo
     columns = data_rows(columns, start, options, report)
     parts = list(map(Part, places, names, titles, columns, (_forced_kind(p, options) for p in places)))
     variables, detected = _typed(parts, source, options, hint, report, monitor)
-    if len(report.warnings) > MOST_WARNINGS:
-        report.warnings[MOST_WARNINGS:] = [
-            f"{len(report.warnings) - MOST_WARNINGS:,} more warnings are not shown."
-        ]
+    if (extra := len(report.warnings) - MOST_WARNINGS) > 0:
+        report.warnings[MOST_WARNINGS:] = [f"{extra:,} more warnings are not shown."]
     rows = options.rows or ((start + 1, None) if start and not header else None)
     return Loaded(
         Dataset.of(variables),
@@ -107,10 +99,6 @@ def _mark_in(rows: Sequence[Row], options: ReadOptions, delimiter: str | None) -
     return mark if isinstance(mark, str) else None
 
 
-def _without_units(texts: Sequence[str]) -> Iterator[str]:
-    return (split_unit(text)[0] for text in texts)
-
-
 def _typed(
     parts: list[Part],
     source: Source,
@@ -122,7 +110,7 @@ def _typed(
     monitor.check()
     kinds = dict(zip((part.name for part in parts), types.column_kinds(parts), strict=True))
     numeric = {
-        part.name: _without_units(part.cells.texts) if part.forced else part.cells.texts
+        part.name: (split_unit(text)[0] for text in part.cells.texts) if part.forced else part.cells.texts
         for part in parts
         if kinds[part.name] == "number"
     }

@@ -150,8 +150,7 @@ def _library_errors() -> Iterator[None]:
     except (calamine.CalamineError, StopIteration) as error:
         raise ValueError(str(error) or "a part of it is missing") from None
     except BaseException as error:
-        if (
-            type(error).__name__ != "PanicException"
-        ):  # The library's own faults; the class cannot be imported.
+        # The library's own faults; the class cannot be imported.
+        if type(error).__name__ != "PanicException":
             raise
         raise ValueError("its content is not as a workbook's should be") from None

@@ -40,13 +40,11 @@ def write_delimited(data: Dataset, path: Path, options: WriteOptions, monitor: M
             file.write(delimiter.join(map(cell, headings(data, options))) + "\n")
         for start in range(0, len(data), step):
             monitor.progress(start, len(data))
-            block = [
-                [
-                    cell(value, c.format * options.formats)
-                    for value in plain_values(data, c, slice(start, start + step), options)
-                ]
-                for c in data.columns
-            ]
+            block = []
+            for column in data.columns:
+                values = plain_values(data, column, slice(start, start + step), options)
+                format = column.format if options.formats else ""
+                block.append([cell(value, format) for value in values])
             file.writelines((delimiter.join(row) or ".") + "\n" for row in zip(*block, strict=True))
     cautions = export_cautions(data, options, in_sheet=False)
     if risky := [name for name, text in words.items() if _FORMULA.search(text)]:

@@ -39,10 +39,8 @@ def write_stata(data: Dataset, path: Path, monitor: Monitor) -> list[str]:
     with path.open("wb") as file:
         file.write(b"<stata_dta>" + _tagged("header", _header(data)))
         offsets = [0]
-        for name, content in {
-            "map": bytes(14 * 8),
-            **_descriptors(data, [kind for kind, _ in stored]),
-        }.items():
+        sections = {"map": bytes(14 * 8)} | _descriptors(data, [kind for kind, _ in stored])
+        for name, content in sections.items():
             offsets.append(file.tell())
             file.write(_tagged(name, content))
         offsets.append(file.tell())
@@ -110,7 +108,7 @@ def _descriptors(data: Dataset, types: list[int]) -> dict[str, bytes]:
         "varnames": _padded(list(data.names), _NAME_SIZE),
         "sortlist": np.array(order, "<u2").tobytes().ljust(2 * (len(types) + 1), b"\0"),
         "formats": _padded(list(map(_format, data.columns, types)), 57),
-        "value_label_names": _padded([c.value_label * (not c.is_text) for c in data.columns], _NAME_SIZE),
+        "value_label_names": _padded(["" if c.is_text else c.value_label for c in data.columns], _NAME_SIZE),
         "variable_labels": _padded([column.label[:LONGEST_LABEL] for column in data.columns], 321),
         "characteristics": b"".join(_characteristic(data, *item) for item in data.characteristics.items()),
     }

@@ -13,13 +13,11 @@ from openpyxl.utils import get_column_letter
 
 from engine.base.monitor import Monitor
 from engine.data.dataset import Dataset
-from engine.data.spreadsheets import LONGEST_SHEET_NAME, fitted
+from engine.data.spreadsheets import LONGEST_SHEET_NAME, MOST_COLUMNS, MOST_ROWS, add_sheet, fitted, put_text
 from engine.data.writers.cautions import export_cautions
 from engine.data.writers.values import Value, WriteOptions, as_text, headings, plain_values
-from engine.data.xlsx_text import add_sheet, put_text
 from engine.errors import Code, UserError
 
-MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
 _BLOCK_CELLS = 10_000
 _FIRST_SAFE_DAY = date(1900, 3, 1).toordinal()  # Excel has no days before 1900, and miscounts that February.
 

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.base.arrays import Floats
+from engine.base.arrays import Floats, Ints, Mask
 from engine.data.column import Values
 from engine.data.matrix import Matrix
 from engine.errors import Code, UserError
 from engine.language.functions.function import Function, each
+from engine.language.operators import as_values, is_text
 
 LONGEST_SIDE = 2_000
 
@@ -26,6 +27,27 @@ def place_of(name: str, names: tuple[str, ...]) -> float:
     wanted = re.sub(r"(?<=\d)(?:bn?|o)\.", ".", name)
     places = (i + 1 for i, known in enumerate(names) if wanted in (known, known.rpartition(":")[2]))
     return next(places, math.nan)
+
+
+def matrix_element(matrix: Matrix, row: Values, column: Values) -> Values:
+    """By position from 1, or by name; missing outside the matrix."""
+    places = []
+    for index, names in ((row, matrix.row_names), (column, matrix.column_names)):
+        if is_text(index) and index.ndim == 0:
+            index = as_values(place_of(index.item(), names))
+        places.append(subscript_places(index, np.array(len(names))))
+    (i, row_inside), (j, column_inside) = places
+    if matrix.values.size == 0:
+        return as_values(math.nan)
+    return np.where(row_inside & column_inside, matrix.values[i, j], np.nan)
+
+
+def subscript_places(index: Values, size: Ints) -> tuple[Ints, Mask]:
+    """Each subscript as a position from zero, and whether it lies within `size`."""
+    if is_text(index):
+        raise UserError("A subscript must be a number.", Code.TYPE_MISMATCH)
+    inside = (index >= 1) & (index < size + 1)
+    return np.where(inside, index - 1, 0).astype(np.int64), inside
 
 
 def _first(values: Values) -> float:
@@ -67,16 +89,6 @@ def _diagonal(vector: Matrix) -> Matrix:
     return Matrix(np.diag(vector.values.ravel()), names, names)
 
 
-def _element(matrix: Matrix, rows: Values, columns: Values) -> Values:
-    height, width = matrix.values.shape
-
-    def one(i: float, j: float) -> float:
-        inside = 1 <= i < height + 1 and 1 <= j < width + 1
-        return matrix.values[int(i) - 1, int(j) - 1] if inside else math.nan
-
-    return each(one, float)(rows, columns)
-
-
 def _largest_difference(a: Matrix, b: Matrix) -> float:
     if a.values.shape != b.values.shape:
         raise UserError("mreldif() needs two matrices of one shape.", Code.TYPE_MISMATCH)
@@ -87,7 +99,7 @@ def _largest_difference(a: Matrix, b: Matrix) -> float:
 MATRICES = (
     Function("rowsof(M)", "m", lambda m: len(m.row_names), "The number of rows."),
     Function("colsof(M)", "m", lambda m: len(m.column_names), "The number of columns."),
-    Function("el(M, i, j)", "mnn", _element, "The element in row i and column j."),
+    Function("el(M, i, j)", "mnn", matrix_element, "The element in row i and column j."),
     Function(
         "rownumb(M, name)",
         "ms",

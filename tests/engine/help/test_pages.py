@@ -3,8 +3,8 @@ import re
 import pytest
 
 from engine.errors import UserError
-from engine.help import command_page
 from engine.help.__main__ import write_reference
+from engine.help.pages import command_page
 from engine.language.fields import OneOf, Switch
 from engine.runtime.registry import all_commands
 

@@ -49,7 +49,7 @@ def test_the_examples_on_the_help_page_run(spec, session):
 
 def test_loading_the_commands_imports_nothing_slow():
     code = (
-        "import sys; from engine.registry import all_commands; all_commands();"
+        "import sys; from engine.runtime.registry import all_commands; all_commands();"
         "slow = {'pandas', 'scipy.stats', 'scipy.optimize', 'openpyxl', 'docx', 'pyreadstat', 'PySide6'};"
         "print(sorted(slow & set(sys.modules)))"
     )

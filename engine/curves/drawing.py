@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base.arrays import Floats
+from engine.data.column import Column
 from engine.data.dataset import Dataset
 from engine.data.groups import Groups
 from engine.errors import Code, UserError
@@ -27,6 +28,12 @@ def group_labels(data: Dataset, groups: Groups) -> list[str]:
             Code.TOO_LARGE,
         )
     return [groups.caption(data, group) for group in range(len(groups))]
+
+
+def label_columns(lengths: Sequence[int], **labels: Sequence[str]) -> list[Column]:
+    """Columns that name curves of these lengths, saved one below another. Empty labels get none."""
+    used = {name: np.array(own, object) for name, own in labels.items() if any(own)}
+    return [Column(name, np.repeat(own, lengths), name.title()) for name, own in used.items()]
 
 
 def steps(x: Floats, y: Floats, label: str = "", group: int = 0, dashed: bool | None = None) -> Series:

@@ -75,12 +75,8 @@ def reader_for(curve: HazardCurve, request: Request) -> Reader:
         return Reader(request.function, _with_ends(curve.times, first, last), is_step=False)
     if request.function == "hazard":
         smoother = _smoother(curve, request)
-        return Reader(
-            "hazard",
-            np.linspace(*_within(*smoother.span, request), HAZARD_POINTS),
-            is_step=False,
-            smoother=smoother,
-        )
+        times = np.linspace(*_within(*smoother.span, request), HAZARD_POINTS)
+        return Reader("hazard", times, is_step=False, smoother=smoother)
     first, last = _within(0.0, curve.times.max(initial=curve.last_time), request)
     times = _with_ends(curve.times, first, last)
     # Refits jump at other times than the fit does.

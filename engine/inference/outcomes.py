@@ -9,9 +9,9 @@ from engine.language.numlist import NUMBER
 from engine.language.scanning import unquote
 
 
-def event_title(label: str) -> str:
-    """A bare code makes a poor heading."""
-    return f"Event {label}" if re.fullmatch(NUMBER, label) else label
+def event_title(label: str, group: str = "") -> str:
+    """The heading of an event, or of a group within it. A bare code makes a poor one."""
+    return ", ".join(filter(None, [f"Event {label}" if re.fullmatch(NUMBER, label) else label, group]))
 
 
 def outcome_named(outcomes: Sequence[Outcome], typed: str) -> int:

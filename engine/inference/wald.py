@@ -133,6 +133,17 @@ def coefficient_test(estimates: Estimates, positions: Sequence[int]) -> ChiSquar
     return wald_test(tested.b, tested.V, tested.degrees_of_freedom)
 
 
+def independent_rows(estimates: Estimates, gradient: Floats) -> list[int]:
+    """The places of the combinations that the earlier ones do not imply."""
+    scaled = gradient * np.sqrt(np.maximum(np.diag(estimates.V), 0))
+    kept: list[int] = []
+    for place in range(len(gradient)):
+        trial = scaled[[*kept, place]]
+        if rank_of(trial @ trial.T) == len(trial):
+            kept.append(place)
+    return kept
+
+
 def rank_of(variance: Floats) -> int:
     """The rank of a variance matrix, judged on the correlations so that units do not matter."""
     kept = np.flatnonzero(np.isfinite(np.diag(variance)) & (np.diag(variance) > 0))

@@ -3,15 +3,16 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
-from engine.base.arrays import Floats, Ints
+from engine.base.arrays import Floats, Ints, Mask
 from engine.data.centiles import percentiles
 from engine.data.dataset import Dataset
 from engine.errors import Code, UserError, listed, suggest
+from engine.language.binding import blaming
 from engine.language.design import CategoricalVariable, Design, Part, part_values
 from engine.language.numlist import parse_numlist
 from engine.language.scanning import is_enclosed, masked, unquote, words
@@ -50,6 +51,11 @@ class Covariates:
         design = next((design for design in self.designs if name in design.factors), Design())
         return design.values_of(name, self.data, self.rows)
 
+    def among(self, members: Ints | Mask) -> "Covariates":
+        """The covariates of one group of these rows."""
+        weights = None if self.weights is None else self.weights[members]
+        return replace(self, rows=self.rows[members], weights=weights, overall=self)
+
     def shown(self, name: str, value: float) -> str:
         factor = self.factor(name)
         return factor.labels[factor.levels.index(value)] if factor else self.data.show(name, value)
@@ -69,6 +75,13 @@ class Setting:
             if choice != "asobserved":
                 values |= _fixed(name, choice, covariates)
         return values
+
+
+def settings_of(texts: Sequence[str], covariates: Covariates, *, observed: bool = False) -> list[Setting]:
+    """The settings of all of a command's at() options; without any, one that fixes nothing."""
+    with blaming("at", "at()"):
+        settings = [one for text in texts for one in parse_at(text, covariates, observed=observed)]
+    return settings or [Setting({})]
 
 
 def parse_at(text: str, covariates: Covariates, *, observed: bool = False) -> list[Setting]:

@@ -10,7 +10,7 @@ from engine.data.matrix import Matrix, StoredValue
 from engine.errors import counted
 from engine.inference.coefficient_table import TableStyle, inference_numbers, number_cells, table_rows
 from engine.inference.estimates import Estimates
-from engine.inference.wald import degrees_for, rank_of
+from engine.inference.wald import degrees_for, independent_rows
 from engine.output.table import Cell
 from engine.postestimation.estimability import NOT_ESTIMABLE, NOT_FINITE
 from engine.postestimation.multiplicity import Family
@@ -74,13 +74,7 @@ def gradients_of(estimates: Estimates, effects: Sequence[Effect]) -> Floats:
 
 def independent(estimates: Estimates, effects: Sequence[Effect]) -> list[Effect]:
     """The effects that the earlier ones do not imply."""
-    scaled = gradients_of(estimates, effects) * np.sqrt(np.maximum(np.diag(estimates.V), 0))
-    kept: list[int] = []
-    for place in range(len(effects)):
-        trial = scaled[[*kept, place]]
-        if rank_of(trial @ trial.T) == len(trial):
-            kept.append(place)
-    return [effects[place] for place in kept]
+    return [effects[place] for place in independent_rows(estimates, gradients_of(estimates, effects))]
 
 
 def numbers_of(

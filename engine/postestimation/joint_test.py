@@ -8,7 +8,7 @@ from engine.base.arrays import Floats
 from engine.data.matrix import Matrix, StoredValue
 from engine.errors import Code, UserError, listed
 from engine.inference.estimates import Estimates
-from engine.inference.wald import ChiSquaredTest, rank_of, wald_headings, wald_test_of
+from engine.inference.wald import ChiSquaredTest, independent_rows, wald_headings, wald_test_of
 from engine.output.result import Note, Result
 from engine.output.table import Heading, Row, Table
 from engine.postestimation.linear import Combination, refuse_infinite
@@ -36,7 +36,9 @@ def joint_test(
 ) -> Result:
     """Test that `values` are all zero. `separately` names the adjustment for also testing each alone."""
     refuse_infinite(estimates, gradient)
-    kept = _independent(estimates, gradient, values)
+    kept = independent_rows(estimates, gradient)
+    dropped = [place for place in range(len(labels)) if place not in kept]
+    _refuse_contradictions(estimates, gradient, values, dropped)
     if not kept:
         reason = "its coefficients are reference levels or omitted, and so fixed at zero"
         raise UserError(f"There is nothing to test: {reason}.", Code.NOT_ESTIMABLE)
@@ -51,7 +53,6 @@ def joint_test(
             f"{test.df} constraints together.",
             Code.NOT_ESTIMABLE,
         )
-    dropped = [place for place in range(len(labels)) if place not in kept]
     returned: dict[str, StoredValue] = {**test.numbers, "drop": int(bool(dropped))}
     returned |= {f"dropped_{number + 1}": place + 1 for number, place in enumerate(dropped)}
     cells: list[tuple[float, ...]] = [()] * len(labels)
@@ -88,18 +89,14 @@ def _rows(labels: Sequence[str], cells: Sequence[tuple[float, ...]], test: ChiSq
     return (*rows, Row(("All together", *joint), style="total"))
 
 
-def _independent(estimates: Estimates, gradient: Floats, values: Floats) -> list[int]:
-    """The constraints that earlier ones do not imply. An error if some contradict each other."""
+def _refuse_contradictions(
+    estimates: Estimates, gradient: Floats, values: Floats, implied: list[int]
+) -> None:
+    """A constraint that follows from earlier ones must have the value that they give it."""
     scaled = gradient * np.sqrt(np.maximum(np.diag(estimates.V), 0))
-    products = scaled @ scaled.T
-    kept: list[int] = []
-    for place in range(len(values)):
-        trial = [*kept, place]
-        if rank_of(products[np.ix_(trial, trial)]) == len(trial):
-            kept = trial
-            continue
-        mix = np.linalg.lstsq(scaled[kept].T, scaled[place], rcond=None)[0]
-        size = np.sqrt(products[place, place]) + abs(values[place])
-        if abs(mix @ values[kept] - values[place]) > 1e-6 * size:
+    for place in implied:
+        earlier = [other for other in range(place) if other not in implied]
+        mix = np.linalg.lstsq(scaled[earlier].T, scaled[place], rcond=None)[0]
+        size = np.linalg.norm(scaled[place]) + abs(values[place])
+        if abs(mix @ values[earlier] - values[place]) > 1e-6 * size:
             raise UserError(f"Constraint ({place + 1}) cannot hold together with the others and the model.")
-    return kept

@@ -69,10 +69,8 @@ class ParametricModel(SurvivalCurves, CoxSnellResiduals, Likelihood, Resampling)
             rows = rows[order[np.searchsorted(np.cumsum(weights[order]), shares * weights.sum())]]
             weights = np.ones(MOST_AVERAGED)
         cumulative = self.cumulative_hazard_of(estimates, data, rows)
-        return (
-            np.array([np.exp(-cumulative(np.full(len(rows), time))) @ weights for time in times])
-            / weights.sum()
-        )
+        totals = [np.exp(-cumulative(np.full(len(rows), time))) @ weights for time in times]
+        return np.array(totals) / weights.sum()
 
     def refitted_to(
         self, data: Dataset, rows: Ints
@@ -128,10 +126,8 @@ class ParametricModel(SurvivalCurves, CoxSnellResiduals, Likelihood, Resampling)
 
     def cox_snell(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> ResidualIntervals:
         rows, weights = self.covariate_rows(estimates, data)
-        spans, cumulative = (
-            self.fitted_timing().spans(data, rows),
-            self.cumulative_hazard_of(estimates, data, rows),
-        )
+        spans = self.fitted_timing().spans(data, rows)
+        cumulative = self.cumulative_hazard_of(estimates, data, rows)
         lower, upper, entry = map(cumulative, (spans.left, spans.right, spans.entry))
         return ResidualIntervals(rows, lower, upper, entry if entry.any() else None, weights)
 

@@ -5,15 +5,18 @@ from dataclasses import replace
 
 from engine.commands.shared.graph_options import styled
 from engine.curves.drawing import on_common_axes
-from engine.errors import UserError
+from engine.data.dataset import Dataset
+from engine.data.writers import write_dataset
+from engine.errors import Code, UserError
 from engine.estimation.display_options import LEVEL, level_of
-from engine.language.binding import Arguments
+from engine.inference.estimates import Estimates
+from engine.inference.outcomes import outcome_named
+from engine.language.binding import Arguments, blaming
 from engine.language.fields import Choice, Field, Flag, Number, When
 from engine.language.model_fields import Events, EventsFlag
 from engine.numerics.smoothing.hazard import KERNELS
 from engine.output.figure import Figure, Panel
 from engine.output.result import Note
-from engine.postestimation.curves.events import chosen_outcomes
 from engine.postestimation.curves.replication import Replication
 from engine.session import Session
 
@@ -68,6 +71,21 @@ def band_options(flag: str, reps: int, tab: str = "") -> tuple[Field, ...]:
     )
 
 
+def chosen_outcomes(estimates: Estimates, typed: Sequence[str]) -> list[int]:
+    """Positions of the events named by value, by label or as #2; of all of them if none is named."""
+    outcomes = estimates.model.outcomes()
+    if not outcomes:
+        raise UserError(
+            f"This graph needs a survival model, and the last results are from {estimates.command}.",
+            Code.WRONG_MODEL,
+        )
+    if typed and outcomes[0].value is None:
+        raise UserError("events() is for a model of several events, such as stmgintcox.", field="events")
+    with blaming("events", "events()"):
+        chosen = [outcome_named(outcomes, word) for word in typed]
+    return list(dict.fromkeys(chosen)) or list(range(len(outcomes)))
+
+
 def outcomes_of(session: Session, call: Arguments) -> list[int]:
     chosen = chosen_outcomes(session.estimates, call["events"])
     if call["sepevents"] and session.estimates.model.outcomes()[0].value is None:
@@ -88,6 +106,11 @@ def lost_refits(replication: Replication, used: int, event: str) -> Note | None:
         f"of {replication.count:,} replications. The band rests on the others.",
         "warning",
     )
+
+
+def save_plotted(values: Dataset, outfile: Arguments) -> Note:
+    write_dataset(values, outfile["file"], replace=outfile["replace"])
+    return Note(f"The plotted values were saved in {outfile['file']}.")
 
 
 def figures_of(template: Figure, by_event: Sequence[Sequence[Panel]], call: Arguments) -> list[Figure]:

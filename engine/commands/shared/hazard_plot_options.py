@@ -94,14 +94,8 @@ def group_profiles(call: Arguments, overall: Covariates, members: Sequence[Ints]
         own, *more = parse_at(call["adjustfor"]["at"] or "", overall)
         if more:
             raise UserError("at() can give each covariate only one value here.")
-    setting, weights = Setting({**usual.choices, **own.choices}), overall.weights
-    groups = (
-        replace(
-            overall, rows=overall.rows[m], weights=None if weights is None else weights[m], overall=overall
-        )
-        for m in members
-    )
-    return [profile_of(setting, covariates, None, None) for covariates in groups]
+    setting = Setting({**usual.choices, **own.choices})
+    return [profile_of(setting, overall.among(group), None, None) for group in members]
 
 
 def log_log_blocks(call: Call, curves: Sequence[HazardCurve], cautions: Sequence[str] = ()) -> list[Block]:

@@ -37,9 +37,8 @@ class TermInEquations:
 
     def contrasts(self) -> list[Comparison]:
         term, found = self.term, []
-        offered = [(p, p.contrasts()) for p in term.pieces if p.factor] + [
-            (p, p.levels()) for p in term.within
-        ]
+        offered = [(piece, piece.contrasts()) for piece in term.pieces if piece.factor]
+        offered += [(piece, piece.levels()) for piece in term.within]
         for choice in self._choices(offered):
             count = len(choice) - len(term.within)
             compared, within = choice[:count], choice[count:]

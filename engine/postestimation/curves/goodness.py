@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.base.arrays import Floats, Ints
 from engine.base.monitor import Monitor
-from engine.curves.drawing import steps
+from engine.curves.drawing import label_columns, steps
 from engine.curves.functions import BAND_POINTS, step_values
 from engine.data.column import Column
 from engine.data.dataset import Dataset
@@ -113,20 +113,14 @@ def with_envelopes(
 
 
 def goodness_panels(event: EventResiduals, *, separate: bool) -> list[Panel]:
-    def panel(places: Sequence[int], title: str) -> Panel:
-        series = [
-            s
-            for g in places
-            for s in _series(event.curves[g], "" if separate else event.labels[g], 0 if separate else g)
-        ]
+    def panel(series: list[Series], group: str = "") -> Panel:
+        title = event_title(event.event, group)
         return Panel(tuple(series), Axis(RESIDUAL), Axis(CUMULATIVE), title, (ReferenceLine("diagonal"),))
 
-    if not separate:
-        return [panel(range(len(event.curves)), event_title(event.event))]
-    return [
-        panel([g], ", ".join(filter(None, [event_title(event.event), label])))
-        for g, label in enumerate(event.labels)
-    ]
+    groups = zip(event.curves, event.labels, strict=True)
+    if separate:
+        return [panel(_series(curve, "", 0), label) for curve, label in groups]
+    return [panel([s for place, (curve, label) in enumerate(groups) for s in _series(curve, label, place)])]
 
 
 def _series(curve: ResidualHazard, label: str, group: int) -> list[Series]:
@@ -141,16 +135,12 @@ def _series(curve: ResidualHazard, label: str, group: int) -> list[Series]:
 
 def as_dataset(events: Sequence[EventResiduals]) -> Dataset:
     """The plotted values. Events and groups follow one another down the rows."""
-    curves = [
-        (e.event, label, curve) for e in events for label, curve in zip(e.labels, e.curves, strict=True)
-    ]
-    tables = [curve.table() for _, _, curve in curves]
-    lengths = [table.shape[1] for table in tables]
-    columns = [
-        Column(name, np.repeat(np.array([own[place] for own in curves], object), lengths), name.title())
-        for place, name in enumerate(("event", "group"))
-        if any(own[place] for own in curves)
-    ]
+    tables = [curve.table() for event in events for curve in event.curves]
+    columns = label_columns(
+        [table.shape[1] for table in tables],
+        event=[event.event for event in events for _ in event.curves],
+        group=[label for event in events for label in event.labels],
+    )
     labels = {"csnell": RESIDUAL, "cumhaz": CUMULATIVE, "lb": "Envelope, lower", "ub": "Envelope, upper"}
     numbers = zip(labels.items(), finite_or_missing(np.hstack(tables)), strict=False)
     return Dataset.of(columns + [Column(name, values, label) for (name, label), values in numbers])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.base.arrays import Floats
-from engine.curves.drawing import TIME_AXIS, steps
+from engine.curves.drawing import TIME_AXIS, label_columns, steps
 from engine.curves.functions import FUNCTIONS, Reader, Request, reader_for
 from engine.data.column import Column
 from engine.data.dataset import Dataset
@@ -63,12 +63,10 @@ def curve_sets(
         for curve, reader, hazards in zip(curves[0], readers, read(curves, readers), strict=True)
     ]
     if readers[0].is_step and isinstance(model, StepCurves):
-        sets = [
-            replace(one, tail=tail) if tail and (curve.times > tail.after).any() else one
-            for one, curve, tail in zip(
-                sets, curves[0], model.thin_tails(estimates, data, outcome), strict=True
-            )
-        ]
+        tails = model.thin_tails(estimates, data, outcome)
+        for place, (curve, tail) in enumerate(zip(curves[0], tails, strict=True)):
+            if tail and (curve.times > tail.after).any():
+                sets[place] = replace(sets[place], tail=tail)
     if replication is None:
         return sets
     if curves[0][0].hazard is not None:
@@ -112,15 +110,11 @@ def _panels(sets: Sequence[CurveSet], labels: Sequence[str], x: Axis, y: Axis) -
     if len(labels) == 1:
         series = [s for group, one in enumerate(sets) for s in _series(one, 0, one.stratum, group)]
         return [Panel(tuple(series), x, y, event_title(sets[0].event))]
-    return [
-        Panel(
-            tuple(s for p, label in enumerate(labels) for s in _series(one, p, label, p)),
-            x,
-            y,
-            ", ".join(filter(None, [event_title(one.event), one.stratum])),
-        )
-        for one in sets
-    ]
+    panels = []
+    for one in sets:
+        series = [s for pattern, label in enumerate(labels) for s in _series(one, pattern, label, pattern)]
+        panels.append(Panel(tuple(series), x, y, event_title(one.event, one.stratum)))
+    return panels
 
 
 def _series(one: CurveSet, pattern: int, label: str, group: int) -> list[Series]:
@@ -138,11 +132,7 @@ def _series(one: CurveSet, pattern: int, label: str, group: int) -> list[Series]
 def as_dataset(sets: Sequence[CurveSet], labels: Sequence[str], function: str) -> Dataset:
     """The plotted values, with a column for each pattern. Events and strata follow down the rows."""
     lengths = [len(one.reader.times) for one in sets]
-    columns = [
-        Column(name, np.repeat(np.array([getattr(one, name) for one in sets], object), lengths), name.title())
-        for name in ("event", "stratum")
-        if any(getattr(one, name) for one in sets)
-    ]
+    columns = label_columns(lengths, event=[one.event for one in sets], stratum=[one.stratum for one in sets])
     columns.append(Column("_t", np.concatenate([one.reader.times for one in sets]), TIME_AXIS.label))
     for p, label in enumerate(labels):
         name, caption = f"{STUBS[function]}{p + 1}", label or FUNCTIONS[function]

@@ -37,10 +37,8 @@ class Averager:
 
     @cached_property
     def _non_estimable(self) -> Sequence[NonEstimableDirections]:
-        found = (
-            non_estimable_directions(self.estimates, self.data, self.response.outcome, d)
-            for d in self.response.designs
-        )
+        outcome, designs = self.response.outcome, self.response.designs
+        found = (non_estimable_directions(self.estimates, self.data, outcome, design) for design in designs)
         return [non_estimable for non_estimable in found if len(non_estimable.infinite)]
 
     def mean(self, population: Population) -> Average:
@@ -54,21 +52,16 @@ class Averager:
 
             value, gradient = mean(estimates)[0], jacobian(mean, estimates)[0]
         by_row = (
-            non_estimable.projection(population.matrix(non_estimable.design), population.rows)
-            for non_estimable in self._non_estimable
+            own.projection(population.matrix(own.design), population.rows) for own in self._non_estimable
         )
         # Only in a linear response can one row's projection make up for another's.
         projections = [population.mean(d) if response.is_linear else np.abs(d).max(axis=0) for d in by_row]
         return Average(np.r_[value, gradient], np.concatenate([[], *projections]))
 
     def difference(self, first: Average, second: Average) -> Average:
-        projection = (
-            first.projection - second.projection
-            if self.response.is_linear
-            else first.projection + second.projection
-        )
+        sign = -1 if self.response.is_linear else 1
         with np.errstate(invalid="ignore"):
-            return Average(first.numbers - second.numbers, projection)
+            return Average(first.numbers - second.numbers, first.projection + sign * second.projection)
 
     def slope(self, population: Population, name: str) -> Average:
         whole = (population.covariates.overall or population.covariates).values(name)
@@ -83,10 +76,8 @@ class Averager:
 
     def effect(self, name: str, average: Average) -> Effect:
         gradient = average.numbers[1:]
-        problem = problem_of(
-            average.projection,
-            np.concatenate([np.empty(0, bool), *(b.infinite for b in self._non_estimable)]),
-        )
+        infinite = np.concatenate([np.empty(0, bool), *(own.infinite for own in self._non_estimable)])
+        problem = problem_of(average.projection, infinite)
         if not problem and not np.isfinite(average.numbers).all():
             problem = UNDEFINED
         # The directions cover the response's designs, and this the constants and anything else.
@@ -96,10 +87,7 @@ class Averager:
             for equation in self.estimates.model.equations_served(design)
             for c in design.coefficients
         }
-        others = [
-            c.status == "infinite" and (c.equation, c.name) not in covered
-            for c in self.estimates.coefficients
-        ]
-        if not problem and gradient[others].any():
+        others = [(c.equation, c.name) not in covered for c in self.estimates.coefficients]
+        if not problem and gradient[self.estimates.is_infinite & np.array(others, bool)].any():
             problem = NOT_FINITE
         return Effect(name, float(average.numbers[0]), np.nan_to_num(gradient) * (not problem), problem)

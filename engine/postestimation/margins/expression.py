@@ -27,13 +27,8 @@ def expression_response(
     for inner in node.walk():
         if inner.kind == "coefficient":
             refuse_infinite(estimates, single(estimates, estimates.find(str(inner.value))[0]).weights)
-    words = {str(inner.value) for inner in node.walk() if inner.kind == "name"} - {
-        *scope.names,
-        "_n",
-        "_N",
-        "_pi",
-    }
-    names = [one_variable(word, scope.data) for word in sorted(words)]
+    words = {str(inner.value) for inner in node.walk() if inner.kind == "name"}
+    names = [one_variable(word, scope.data) for word in sorted(words - {*scope.names, "_n", "_N", "_pi"})]
 
     def values(varied: Estimates, population: Population) -> Floats:
         def predict(options: str) -> Floats:
@@ -48,9 +43,8 @@ def expression_response(
         return found[population.rows]
 
     designs = {id(design): design for response in parts for design in response.designs}
-    first = parts[0] if parts else Response("", 0, (), values)
     remarks = tuple(dict.fromkeys(remark for response in parts for remark in response.remarks))
-    return Response(text, first.outcome, list(designs.values()), values, remarks=remarks)
+    return Response(text, parts[0].outcome if parts else 0, list(designs.values()), values, remarks=remarks)
 
 
 def _changed(data: Dataset, population: Population, names: list[str]) -> Dataset:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from typing import Literal
 
@@ -64,12 +64,13 @@ class Request:
     def covariates(self, outcome: int, group: int | None = None) -> Covariates:
         rows, weights = self.samples[outcome]
         whole = Covariates(self.estimates.model.outcomes()[outcome].designs, self.data, rows, weights)
-        if group is None or not self.groups.names:
-            return whole
-        kept = self.groups.codes[rows] == group
-        return replace(
-            whole, rows=rows[kept], weights=None if weights is None else weights[kept], overall=whole
-        )
+        is_whole = group is None or not self.groups.names
+        return whole if is_whole else whole.among(self.groups.codes[rows] == group)
+
+    @property
+    def by_outcome(self) -> list[Covariates]:
+        """Each outcome's covariates, over all the groups."""
+        return [self.covariates(outcome) for outcome in self.samples]
 
     def fixed(self, covariates: Covariates, choices: Mapping[str, float | str]) -> dict[Part, float]:
         values = Setting(choices).part_values(covariates, "mean" if self.at_means else "asobserved")
@@ -87,16 +88,15 @@ class Request:
 def compute_margins(request: Request, monitor: Monitor) -> list[Margin]:
     """The margins in Stata's order: the effect changes most slowly, and the levels of a term fastest."""
     cells = [list(product(*(piece.levels() for piece in term.pieces))) for term in request.terms]
-    outer = list(
-        product(range(len(request.responses)), range(len(request.settings)), range(len(request.groups)))
-    )
+    groups = range(len(request.groups))
+    outer = list(product(range(len(request.responses)), range(len(request.settings)), groups))
     total = len(outer) * sum(map(len, cells)) * max(len(request.slopes), 1)
     if total > MOST_MARGINS:
         raise UserError(f"That is {total:,} margins, and there may be {MOST_MARGINS:,}.", Code.TOO_LARGE)
     averagers = [Averager(request.estimates, request.data, response) for response in request.responses]
     populations = {
         (outcome, group): Population(request.covariates(outcome, group))
-        for outcome, group in product(request.samples, range(len(request.groups)))
+        for outcome, group in product(request.samples, groups)
     }
     margins: list[Margin] = []
     done = 0
@@ -106,19 +106,16 @@ def compute_margins(request: Request, monitor: Monitor) -> list[Margin]:
             averager = averagers[response]
             population = populations[averager.response.outcome, group]
             levels = {piece.variable: level.number for piece, level in zip(term.pieces, cell, strict=True)}
-            if not len(population.rows) or not {*levels, *filter(None, [slope])} <= {
-                *population.covariates.names
-            }:
+            needed = {*levels, *filter(None, [slope])}
+            if not len(population.rows) or not needed <= {*population.covariates.names}:
                 continue  # Another event has these.
             place, parts = _place(request, response, setting, group, levels, population.covariates)
             fixed = request.fixed(population.covariates, {**request.settings[setting].choices, **levels})
             size = request.size_of(population.covariates)
             for equation, label, average in _averages(averager, population.changing(fixed), slope):
                 effect = _effect(averager, equation, parts, average)
-                where = (
-                    {Dimension("effect", "_deriv", "Effect of"): Value(label), **place} if slope else place
-                )
-                margins.append(Margin(number, where, effect, equation, parts, size))
+                of_slope = {Dimension("effect", "_deriv", "Effect of"): Value(label)} if slope else {}
+                margins.append(Margin(number, of_slope | place, effect, equation, parts, size))
     order = {equation: place for place, equation in enumerate(dict.fromkeys(m.equation for m in margins))}
     return sorted(margins, key=lambda margin: order[margin.equation])
 
@@ -138,11 +135,8 @@ def _averages(
         base = factor.levels[0] if factor.base is None else factor.base
         for level, label in zip(factor.levels, factor.labels, strict=True):
             text = f"{covariates.data[slope].caption}: {label} vs {covariates.shown(slope, base)}"
-            yield (
-                str(Part(slope, level)),
-                text,
-                None if level == base else averager.difference(means[level], means[base]),
-            )
+            change = None if level == base else averager.difference(means[level], means[base])
+            yield str(Part(slope, level)), text, change
     else:
         yield slope, covariates.data[slope].caption, averager.slope(population, slope)
 
@@ -165,9 +159,8 @@ def _place(
     data, own = request.data, request.responses[response]
     place = {Dimension("response", "_predict", "Prediction"): Value(own.label)}
     if any(other.time is not None for other in request.responses):
-        place[Dimension("time", "_time", "Time")] = Value(
-            "" if own.time is None else f"{own.time:g}", own.time
-        )
+        time = Value("") if own.time is None else Value(f"{own.time:g}", own.time)
+        place[Dimension("time", "_time", "Time")] = time
     parts = [Part("_predict", response + 1)] if len(request.responses) > 1 else []
     if len(request.settings) > 1:
         parts.append(Part("_at", setting + 1))
@@ -184,7 +177,7 @@ def _place(
 
 
 def _at_value(request: Request, setting: int, name: str) -> Value:
-    designs = [design for outcome in request.samples for design in request.covariates(outcome).designs]
+    designs = [design for own in request.by_outcome for design in own.designs]
     covariates = Covariates(designs, request.data, np.empty(0, np.int64))
     factor = covariates.factor(name)
     usual = "asbalanced" if factor and request.balanced else "mean" if request.at_means else "asobserved"

@@ -9,7 +9,7 @@ from engine.base.arrays import Floats
 from engine.errors import Code, UserError, listed
 from engine.output.figure import Axis, Figure, Panel, ReferenceLine, RowLabel, Series
 from engine.postestimation.margins.grid import Dimension, Margin, Value
-from engine.postestimation.margins.report import Margins, held_fixed, varying
+from engine.postestimation.margins.report import Margins, held_fixed_notes, varying
 
 MOST_PANELS = 16
 MOST_LINES = 24
@@ -46,7 +46,7 @@ def margins_figure(found: Margins, layout: Layout, level: float) -> Figure:
     panels = [panel for term in found.terms for panel in _panels(found, term, numbers, layout, groups)]
     if len(panels) > MOST_PANELS or len(groups) > MOST_LINES:
         raise UserError(f"{len(panels)} panels of {len(groups)} lines are too many to read.", Code.TOO_LARGE)
-    notes = [f"At {held}." for held in [held_fixed(found.terms[0])] if held]
+    notes = held_fixed_notes(found.terms[0])
     if found.adjustment.method != "noadjust" and layout.intervals:
         notes.append("Intervals are adjusted for multiple comparisons.")
     if any(margin.effect.problem for term in found.terms for margin in term):
@@ -83,9 +83,8 @@ def _panels(
         spacing = gap * min(DODGE * (1 + in_rows), 0.6 / len(by_line)) if intervals == "bars" else 0.0
         for place, (label, members) in enumerate(by_line.items()):
             ordered = sorted(members, key=lambda margin: position[margin.place[x]])
-            at = np.array([position[m.place[x]] for m in ordered]) + spacing * (
-                place - (len(by_line) - 1) / 2
-            )
+            shift = spacing * (place - (len(by_line) - 1) / 2)
+            at = np.array([position[margin.place[x]] for margin in ordered]) + shift
             table = np.array([numbers[margin] for margin in ordered])
             series += _series(at, table, label, groups.setdefault(label, len(groups)), points, intervals)
         ticks = tuple((at, value.text) for value, at in position.items())
@@ -115,9 +114,8 @@ def _on_one_scale(panels: Sequence[Panel]) -> list[Panel]:
         values = values[np.isfinite(values)]
         if len(alike) > 1 and len(values) and (room := 0.05 * np.ptp(values)):
             limits = float(values.min() - room), float(values.max() + room)
-            shared.append(replace(panel, y=replace(panel.y, limits=limits)))
-        else:
-            shared.append(panel)
+            panel = replace(panel, y=replace(panel.y, limits=limits))
+        shared.append(panel)
     return shared
 
 
@@ -143,12 +141,8 @@ def _split(margins: Sequence[Margin], dimensions: Sequence[Dimension]) -> dict[s
 
 
 def _label(dimension: Dimension, value: Value) -> str:
-    speaks_for_itself = dimension.kind in ("response", "effect") or (
-        dimension.kind != "at"
-        and value.number is None
-        and len(value.text) > 3
-        and not value.text[0].isdigit()
-    )
+    is_word = value.number is None and len(value.text) > 3 and not value.text[0].isdigit()
+    speaks_for_itself = dimension.kind in ("response", "effect") or (dimension.kind != "at" and is_word)
     return value.text if speaks_for_itself else f"{dimension.caption} = {value.text}"
 
 

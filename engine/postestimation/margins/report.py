@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -46,10 +47,9 @@ class Margins:
         """The columns of r(table)."""
         terms = [[m for m in self.margins if m.term == term] for term in {m.term for m in self.margins}]
         effects = [[margin.effect for margin in term] for term in terms]
+        families = self.adjustment.families(self.estimates, effects)
         found: dict[Margin, Floats] = {}
-        for term, own, family in zip(
-            terms, effects, self.adjustment.families(self.estimates, effects), strict=True
-        ):
+        for term, own, family in zip(terms, effects, families, strict=True):
             found |= zip(term, numbers_of(self.estimates, own, family, level), strict=True)
         return found
 
@@ -59,20 +59,18 @@ def varying(margins: Sequence[Margin]) -> list[Dimension]:
     return [dimension for dimension in margins[0].place if len({m.place[dimension] for m in margins}) > 1]
 
 
-def held_fixed(margins: Sequence[Margin], kinds: Sequence[str] = ("time", "at")) -> str:
-    """The values that all these margins share, as in 'Age = 60, Time = 5'."""
-    same = {
-        d: value for d, value in margins[0].place.items() if d not in varying(margins) and d.kind in kinds
-    }
-    return ", ".join(f"{dimension.caption} = {value.text}" for dimension, value in same.items())
+def held_fixed_notes(margins: Sequence[Margin]) -> list[str]:
+    """A note of the values that all these margins share, as in 'At Age = 60, Time = 5.'"""
+    first, changing = margins[0].place, varying(margins)
+    held = [f"{d.caption} = {first[d].text}" for d in first if d not in changing and d.kind in ("time", "at")]
+    return [f"At {', '.join(held)}."] if held else []
 
 
 def title_of(request: Request) -> str:
-    covariates = [request.covariates(outcome) for outcome in request.samples]
     named = {name for term in request.terms for name in term.variables if len(request.terms) == 1}
     settled = all(
         name in named or request.fixed(own, setting.choices).keys() >= {*own.parts(name)}
-        for own in covariates
+        for own in request.by_outcome
         for setting in request.settings
         for name in own.names
     )
@@ -84,35 +82,24 @@ def title_of(request: Request) -> str:
 def margin_tables(found: Margins, request: Request, style: TableStyle) -> list[Table]:
     numbers, terms = found.numbers(style.level), found.terms
     families = found.adjustment.families(found.estimates, [[m.effect for m in term] for term in terms])
+    estimate = "dy/dx" if found.is_effect else "Margin"
+    of_numbers = number_headings(estimate, style, found.estimates.degrees_of_freedom)
     tables = []
     for margins, family in zip(terms, families, strict=True):
         changing, first = varying(margins), margins[0].place
         columns = [d for d in first if d in changing or d.kind in ("effect", "over", "level")]
-        rows = (
-            Row(
-                (
-                    *([m.place[d].text for d in columns] or ["Overall"]),
-                    *effect_cells(m.effect, numbers[m], style),
-                )
-            )
-            for m in margins
-        )
+        rows = []
+        for margin in margins:
+            labels = [margin.place[dimension].text for dimension in columns] or ["Overall"]
+            rows.append(Row((*labels, *effect_cells(margin.effect, numbers[margin], style))))
         headings = [Heading(dimension.caption) for dimension in columns] or [Heading("")]
         statistic = [value.text for d, value in first.items() if d.kind == "response" and d not in changing]
-        footnotes = [f"At {held}." for held in [held_fixed(margins)] if held]
-        footnotes += [*found.adjustment.footnotes(family), *reasons(margin.effect for margin in margins)]
+        notes = (*held_fixed_notes(margins), *found.adjustment.footnotes(family))
+        notes += reasons(margin.effect for margin in margins)
+        if margins is terms[-1]:
+            notes += (*_remarks(request), *style.layout_notes)
         tables.append(
-            Table(
-                ": ".join([found.title, *statistic]),
-                (
-                    *headings,
-                    *number_headings(
-                        "dy/dx" if found.is_effect else "Margin", style, found.estimates.degrees_of_freedom
-                    ),
-                ),
-                tuple(rows),
-                (*footnotes, *((*_remarks(request), *style.layout_notes) if margins is terms[-1] else ())),
-            )
+            Table(": ".join([found.title, *statistic]), (*headings, *of_numbers), tuple(rows), notes)
         )
     return tables
 
@@ -122,7 +109,7 @@ def fixed_values(request: Request) -> Matrix | None:
     rows = {}
     parts: dict[Part, None] = {}
     for number, setting in enumerate(request.settings, 1):
-        for outcome, group in ((o, g) for o in request.samples for g in range(len(request.groups))):
+        for outcome, group in product(request.samples, range(len(request.groups))):
             covariates = request.covariates(outcome, group)
             parts |= dict.fromkeys(part for name in covariates.names for part in covariates.parts(name))
             labels = [f"{number}._at"] if len(request.settings) > 1 else []
@@ -139,29 +126,18 @@ def fixed_values(request: Request) -> Matrix | None:
 
 def values_table(request: Request, at: Matrix) -> Table | None:
     """What statistics such as the mean came to, for the covariates that no column of the margins shows."""
-    typed = {
-        name
-        for one in request.settings
-        for name, choice in one.choices.items()
-        if not isinstance(choice, str)
-    }
-    typed -= {
-        name for one in request.settings for name, choice in one.choices.items() if isinstance(choice, str)
-    }
+    choices = [pair for one in request.settings for pair in one.choices.items()]
+    typed = {name for name, _ in choices} - {name for name, choice in choices if isinstance(choice, str)}
     hidden = typed | {*request.slopes, *(request.terms[0].variables if len(request.terms) == 1 else ())}
     hidden -= {name for name in request.slopes if name in at.column_names and name not in typed}
     captions = {}
-    for covariates in map(request.covariates, request.samples):
-        for part in (
-            part for name in covariates.names if name not in hidden for part in covariates.parts(name)
-        ):
+    for covariates in request.by_outcome:
+        shown = (name for name in covariates.names if name not in hidden)
+        for part in (part for name in shown for part in covariates.parts(name)):
             level = "" if part.level is None else f": {covariates.shown(part.variable, part.level)} (share)"
             captions[str(part)] = request.data[part.variable].caption + level
-    kept = [
-        j
-        for j, name in enumerate(at.column_names)
-        if name in captions and not np.isnan(at.values[:, j]).all()
-    ]
+    is_fixed = [not np.isnan(column).all() for column in at.values.T]
+    kept = [j for j, name in enumerate(at.column_names) if name in captions and is_fixed[j]]
     if not kept:
         return None
     distinct = {at.values[i, kept].tobytes() for i in range(len(at.values))}
@@ -170,16 +146,13 @@ def values_table(request: Request, at: Matrix) -> Table | None:
     for j in kept:
         cells: list[Cell] = ["as observed" if np.isnan(v) else v for v in at.values[: len(names), j].tolist()]
         rows.append(Row((captions[at.column_names[j]], *cells)))
-    return Table(
-        "Covariate values", (Heading("Covariate"), *(Heading(name, "%7.0g") for name in names)), tuple(rows)
-    )
+    headings = (Heading("Covariate"), *(Heading(name, "%7.0g") for name in names))
+    return Table("Covariate values", headings, tuple(rows))
 
 
 def stored_margins(found: Margins, request: Request, at: Matrix | None) -> dict[str, StoredValue]:
-    numbers, effects = found.numbers(found.level), [margin.effect for margin in found.margins]
-    stored = stored_effects(
-        found.estimates, effects, np.array([numbers[m] for m in found.margins]), "Jacobian"
-    )
+    margins, numbers = found.margins, found.numbers(found.level)
+    effects = [margin.effect for margin in margins]
     texts = {
         "title": found.title,
         "vce": "delta",
@@ -191,12 +164,10 @@ def stored_margins(found: Margins, request: Request, at: Matrix | None) -> dict[
     }
     texts |= {f"predict{i}_label": response.label for i, response in enumerate(request.responses, 1)}
     return {
-        **stored,
+        **stored_effects(found.estimates, effects, np.array([numbers[m] for m in margins]), "Jacobian"),
         **{name: text for name, text in texts.items() if text},
         **({"at": at} if at else {}),
-        "_N": Matrix.of(
-            [margin.size for margin in found.margins], columns=[effect.name for effect in effects]
-        ),
+        "_N": Matrix.of([margin.size for margin in margins], columns=[effect.name for effect in effects]),
         "N": _row_count(request),
         "k_predict": len(request.responses),
         "k_margins": sum(bool(term.pieces) for term in request.terms),
@@ -234,15 +205,13 @@ def _coefficient(margin: Margin, dimensions: Sequence[Dimension]) -> Coefficient
 
 
 def _row_count(request: Request) -> float:
-    return sum(request.size_of(request.covariates(outcome)) for outcome in request.samples)
+    return sum(map(request.size_of, request.by_outcome))
 
 
 def _remarks(request: Request) -> list[str]:
     weighted = any(weights is not None for _, weights in request.samples.values())
     rows = f"{_row_count(request):,.0f} rows{', weighted' if weighted else ''}"
     remarks = [f"From {rows}. Standard errors by the delta method."]
-    if any(
-        request.covariates(outcome).factor(name) for outcome in request.samples for name in request.slopes
-    ):
+    if any(own.factor(name) for own in request.by_outcome for name in request.slopes):
         remarks.append("For a categorical covariate, dy/dx is the change from the reference level.")
     return [*dict.fromkeys(remark for response in request.responses for remark in response.remarks), *remarks]

@@ -18,7 +18,7 @@ from engine.language.fields import Flag
 from engine.language.spec import Command
 from engine.language.variable_fields import Variable
 from engine.output.figure import Axis, Figure, Panel, ReferenceLine, Series
-from engine.output.result import Methods, Note, Result
+from engine.output.result import Methods, Note, Result, warning
 from engine.postestimation.curves.goodness import since_entry
 from engine.session import Session
 
@@ -71,20 +71,14 @@ def run(session: Session, call: Call) -> Result:
     how = described(max(len(panel.series[0].x) for panel in panels), call)
     template = Figure("Functional form", (), note=how, lineage=session.data.lineage)
     methods = Methods(f"The form of {name} was checked with a lowess smooth of the martingale residuals.")
-    return Result(
-        *notes,
-        *shared.figures_of(template, [[p] for p in panels], call),
-        _reading(session, name, reading),
-        methods,
-    )
+    figures = shared.figures_of(template, [[panel] for panel in panels], call)
+    return Result(*notes, *figures, _reading(session, name, reading), methods)
 
 
 def _panel(session: Session, call: Call, k: int) -> tuple[Panel, Note | None]:
     estimates, data = session.estimates, session.data
-    column, found = (
-        data[call["variable"]],
-        require(estimates, CoxSnellResiduals).cox_snell(estimates, data, k),
-    )
+    column, model = data[call["variable"]], require(estimates, CoxSnellResiduals)
+    found = model.cox_snell(estimates, data, k)
     residuals = np.full(len(data), np.nan)
     residuals[found.rows] = martingale_residuals(*since_entry(found))
     rows, note = complete_rows(data, np.isfinite(residuals), [column.name])
@@ -113,10 +107,9 @@ def _reading(session: Session, name: str, usual: str) -> Note:
             rows, _ = estimates.model.covariate_rows(estimates, data, k)
             rows = rows[~data[name].missing()[rows]]
             if len(group_by(data, [subject, name], rows)) > len(group_by(data, [subject], rows)):
-                return Note(
+                return warning(
                     f"{name} changes between a subject's rows, and the plot shows its last value, which can "
                     "depend on when the event came. The smooth may mislead: compare models with different "
-                    "forms of it instead.",
-                    "warning",
+                    "forms of it instead."
                 )
     return Note(usual)

@@ -13,7 +13,6 @@ from engine.covariates.complete_rows import complete_rows
 from engine.curves.drawing import group_labels
 from engine.data.dataset import Dataset
 from engine.data.groups import group_by
-from engine.data.writers import write_dataset
 from engine.errors import UserError
 from engine.inference.capabilities import CoxSnellResiduals, Resampling, require
 from engine.language.call import Call
@@ -100,9 +99,8 @@ def run(session: Session, call: Call) -> Result:
         )
         notes.append(Note(source))
         text, stored = f"{text} {source}", {"reps": events[0].refits, "seed": replication.seed}
-    if file := call["outfile"]:
-        write_dataset(goodness.as_dataset(events), file["file"], replace=file["replace"])
-        notes.append(Note(f"The plotted values were saved in {file['file']}."))
+    if call["outfile"]:
+        notes.append(shared.save_plotted(goodness.as_dataset(events), call["outfile"]))
     panels = [goodness.goodness_panels(event, separate=call["separate"]) for event in events]
     figures = shared.figures_of(Figure("Goodness of fit", (), note=how), panels, call)
     return Result(*figures, *notes, Methods(text), returned=stored)
@@ -129,9 +127,8 @@ def _event(
     curves = goodness.residual_hazards(lower, upper, codes, estimator, session.monitor, residuals.weights)
     event = EventResiduals(outcome.label, labels, curves, estimator)
     if replication:
-        event = goodness.with_envelopes(
-            event, codes, require(estimates, Resampling).refitting(estimates, data, k), replication
-        )
+        refitting = require(estimates, Resampling).refitting(estimates, data, k)
+        event = goodness.with_envelopes(event, codes, refitting, replication)
         notes.append(shared.lost_refits(replication, event.refits, outcome.label))
     return event
 

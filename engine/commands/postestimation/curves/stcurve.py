@@ -10,7 +10,6 @@ from engine.commands.shared.menus import PREDICTIONS
 from engine.curves import tails
 from engine.curves.functions import Request
 from engine.curves.time_axis import model_time_title, timed_panel
-from engine.data.writers import write_dataset
 from engine.errors import Code, UserError, listed, suggest
 from engine.inference.capabilities import SurvivalCurves, TimeSpecificMeans, require
 from engine.inference.outcomes import event_title
@@ -21,7 +20,7 @@ from engine.language.model_fields import AtValues, FrameName
 from engine.language.spec import Command
 from engine.output.figure import Figure
 from engine.output.result import Block, Methods, Note, Result
-from engine.postestimation.at_values import Covariates, Setting, parse_at
+from engine.postestimation.at_values import Covariates, Setting, settings_of
 from engine.postestimation.comparison import likelihood_key
 from engine.postestimation.curves import patterns
 from engine.postestimation.curves.model_curves import CurveSet, as_dataset, curve_sets, panels_of
@@ -121,8 +120,7 @@ def run(session: Session, call: Call) -> Result:
     request = _request(session, call)
     designs = [design for k in chosen for design in estimates.model.outcomes()[k].designs]
     overall = Covariates(designs, data, estimates.sample.locate(data))
-    with blaming("at", "at()"):
-        settings = [setting for text in call["at"] for setting in parse_at(text, overall)] or [Setting({})]
+    settings = settings_of(call["at"], overall)
     labels = patterns.setting_labels(settings, overall)
     replication = shared.replication_of(session, call, len(chosen)) if call["ci"] else None
 
@@ -146,12 +144,11 @@ def run(session: Session, call: Call) -> Result:
     template = Figure(TITLES[request.function], (), note=" ".join([held + shaded, *pale]).strip())
     figures = shared.figures_of(template, panels, call)
     if pale:
-        named = [", ".join(filter(None, [event_title(one.event), one.stratum])) for one in sets]
+        named = [event_title(one.event, one.stratum) for one in sets]
         blocks += map(Note, tails.tail_footnotes(named, [one.tail for one in sets]))
     how = _how(sets, call, replication)
-    if file := call["outfile"]:
-        write_dataset(as_dataset(sets, labels, request.function), file["file"], replace=file["replace"])
-        blocks.append(Note(f"The plotted values were saved in {file['file']}."))
+    if call["outfile"]:
+        blocks.append(shared.save_plotted(as_dataset(sets, labels, request.function), call["outfile"]))
     methods = Methods(f"The {template.title.lower()} was estimated from the fitted model. {how}".strip())
     return Result(
         *figures, Note(how) if how else None, *blocks, methods, returned=_stored(sets[0], replication)

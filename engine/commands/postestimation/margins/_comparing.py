@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.base.arrays import Floats
-from engine.commands.postestimation.margins._options import MCOMPARE, adjustment_of
+from engine.commands.postestimation.margins._options import MCOMPARE, adjustment_of, command_results
+from engine.data.matrix import Stored
 from engine.errors import Code, UserError, listed
 from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, REPORTING, VSQUISH, table_style
 from engine.inference.coefficient_table import number_headings
@@ -17,7 +18,7 @@ from engine.language.call import Call
 from engine.language.design import CategoricalVariable
 from engine.language.fields import Flag
 from engine.language.model_fields import EquationName
-from engine.output.result import Methods, Note, warning
+from engine.output.result import Methods, Note, Result, warning
 from engine.output.table import Heading, Row, Table
 from engine.postestimation.contrasts.comparisons import Comparison, TermInEquations
 from engine.postestimation.contrasts.equations import Equation, equations_of
@@ -29,12 +30,7 @@ from engine.postestimation.contrasts.terms import (
     parse_plain_terms,
     require_same_levels,
 )
-from engine.postestimation.effects import (
-    COMPARISON_METHODS,
-    effect_cells,
-    numbers_of,
-    reasons,
-)
+from engine.postestimation.effects import COMPARISON_METHODS, Effect, effect_cells, numbers_of, reasons
 from engine.postestimation.multiplicity import Family
 from engine.session import Session
 
@@ -85,51 +81,65 @@ def compare(session: Session, call: Call, *, pairwise: bool) -> list[Compared]:
     ]
 
 
+def effects_of(terms: Sequence[Compared]) -> list[Effect]:
+    return [comparison.effect for term in terms for comparison in term.comparisons]
+
+
 def comparison_tables(session: Session, call: Call, terms: Sequence[Compared]) -> tuple[list[Table], Floats]:
     """A table for each term, and the numbers of them all in their unsorted order."""
     estimates, style, columns = session.estimates, table_style(call, session), call["columns"]
     style = replace(style, tests=columns in ("pveffects", "effects"), intervals=columns != "pveffects")
     tables, blocks = [], []
     for term in terms:
-        effects = [one.effect for one in term.comparisons]
+        effects, estimate = effects_of([term]), term.ratio if call["eform"] else "Contrast"
         numbers = numbers_of(estimates, effects, term.family, style.level, as_ratio=call["eform"])
         order = np.argsort(numbers[:, 0], kind="stable") if call["sort"] else range(len(effects))
         rows = (Row((term.comparisons[i].label, *effect_cells(effects[i], numbers[i], style))) for i in order)
-        headings = number_headings(
-            term.ratio if call["eform"] else "Contrast", style, estimates.degrees_of_freedom
-        )
+        headings = number_headings(estimate, style, estimates.degrees_of_freedom)
         footnotes = (*adjustment_of(call).footnotes(term.family), *reasons(effects))
         tables.append(Table(term.title, (Heading("Comparison"), *headings), tuple(rows), footnotes))
         blocks.append(numbers)
     return tables, np.vstack(blocks)
 
 
-def methods(call: Call, what: str) -> Methods:
-    method = adjustment_of(call).method
-    adjusted = (
+def comparison_result(
+    session: Session,
+    call: Call,
+    terms: Sequence[Compared],
+    tables: Sequence[Table],
+    stored: Stored,
+    what: str,
+) -> Result:
+    """The tables with their notes and the rest of r(). `what` is the subject of the methods sentence."""
+    estimates, style, method = session.estimates, table_style(call, session), adjustment_of(call).method
+    how = (
         "without adjustment" if method == "noadjust" else f"with the {COMPARISON_METHODS[method]} adjustment"
     )
-    return Methods(f"{what} were assessed by Wald tests, {adjusted} for multiple comparisons.")
+    return Result(
+        *_interpretation_notes(call, estimates, terms),
+        *tables,
+        *map(Note, style.layout_notes),
+        Methods(f"{what} were assessed by Wald tests, {how} for multiple comparisons."),
+        returned={**stored, **command_results(call, estimates, style.level), "k_terms": len(terms)},
+    )
 
 
-def interpretation_notes(call: Call, estimates: Estimates, terms: Sequence[Compared]) -> list[Note]:
+def _interpretation_notes(call: Call, estimates: Estimates, terms: Sequence[Compared]) -> list[Note]:
     """Notes on where other terms of the model make a comparison mean less than it seems to."""
     notes = []
     for source in (term.source for term in terms):
         named = {*source.term.variables}
         compared = {piece.variable for piece in source.term.pieces} - {EQUATIONS}
         for equation in source.equations:
-            holding = [
-                c.parts for c in equation.design.coefficients if compared & {p.variable for p in c.parts}
-            ]
+            every = (coefficient.parts for coefficient in equation.design.coefficients)
+            holding = (parts for parts in every if compared & {part.variable for part in parts})
             others = dict.fromkeys(part for parts in holding for part in parts if part.variable not in named)
             if balanced := list(dict.fromkeys(p.variable for p in others if p.level is not None)):
-                notes.append(
-                    Note(f"{source.term} is averaged equally over the levels of {listed(balanced)}.")
-                )
+                text = f"{source.term} is averaged equally over the levels of {listed(balanced)}."
+                notes.append(Note(text))
             if zero := [p.variable for p in others if p.level is None]:
                 text = f"{source.term} is compared at {listed(zero)} = 0. For other values use margins."
-                notes.append(Note(text, "warning"))
+                notes.append(warning(text))
             if equation.is_main:
                 notes += _partial_effect_warnings(estimates.model.outcomes()[equation.outcome], compared)
     chosen = call["equation"] or call["atequations"] or all(len(t.source.equations) > 1 for t in terms)

@@ -18,7 +18,7 @@ from engine.language.design import Design, Part
 from engine.language.expression import parse_expression
 from engine.language.model_fields import ModelVariable
 from engine.language.varlist import expand_varlist
-from engine.postestimation.at_values import Covariates, Setting, parse_at
+from engine.postestimation.at_values import Covariates, settings_of
 from engine.postestimation.contrasts.terms import (
     FactorTerm,
     Known,
@@ -61,9 +61,7 @@ def read_request(session: Session, call: Call) -> Request:
         terms = _terms(call, known)
     with blaming("dydx", "dydx()"):
         slopes = _slopes(call["dydx"] or "", known, designs, data)
-    with blaming("at", "at()"):
-        covariates = Covariates(designs, data, np.empty(0, np.int64))
-        settings = [one for text in call["at"] for one in parse_at(text, covariates, observed=True)]
+    settings = settings_of(call["at"], Covariates(designs, data, np.empty(0, np.int64)), observed=True)
     varied = [name for term in terms for name in term.variables]
     typed = [name for one in settings for name, choice in one.choices.items() if not isinstance(choice, str)]
     require_same_levels(designs, [*varied, *slopes, *typed], "Choose one with predict(event()).")
@@ -82,7 +80,7 @@ def read_request(session: Session, call: Call) -> Request:
         responses=responses,
         samples=samples,
         terms=terms,
-        settings=settings or [Setting({})],
+        settings=settings,
         groups=groups,
         slopes=slopes,
         at_means=call["atmeans"],
@@ -130,9 +128,8 @@ def _of_expression(session: Session, call: Call) -> list[Response]:
         for i in range(max(map(len, inner.values()), default=1)):
             each = {options: some[min(i, len(some) - 1)] for options, some in inner.items()}
             time = times[i] if any(response.time in times for response in each.values()) else None
-            found.append(
-                replace(expression_response(session.estimates, text, node, each, call.scope), time=time)
-            )
+            whole = expression_response(session.estimates, text, node, each, call.scope)
+            found.append(replace(whole, time=time))
     return found
 
 
@@ -173,10 +170,8 @@ def _slopes(text: str, known: Known, designs: Sequence[Design], data: Dataset) -
             varied = {name: f for name, f in known.items() if not f or len(f.levels) > 1}
             names += [name for name, factor in varied.items() if bool(factor) in groups[word]]
         else:
-            several = any(sign in word for sign in "*?-")
-            names += [
-                covariate_named(one, known) for one in (expand_varlist(word, data) if several else [word])
-            ]
+            named = expand_varlist(word, data) if any(sign in word for sign in "*?-") else [word]
+            names += [covariate_named(one, known) for one in named]
     if text and not names:
         raise UserError("The model has no such covariates.", Code.NOT_FOUND)
     for name in names:

@@ -3,22 +3,22 @@ from collections.abc import Sequence
 
 from engine.commands.postestimation.margins import _comparing as comparing
 from engine.commands.postestimation.margins import _options as options
-from engine.commands.postestimation.margins._comparing import Compared
+from engine.commands.postestimation.margins._comparing import Compared, effects_of
 from engine.commands.shared.examples import EXAMPLE_FIT
 from engine.commands.shared.menus import TESTS
-from engine.data.matrix import Matrix, StoredValue
+from engine.data.matrix import Matrix, Stored
 from engine.errors import UserError
-from engine.estimation.display_options import REPORTING, level_of, table_style
+from engine.estimation.display_options import REPORTING, table_style
 from engine.inference.estimates import Estimates
 from engine.inference.wald import ChiSquaredTest, wald_headings
 from engine.language.call import Call
 from engine.language.fields import Flag, OneOf
 from engine.language.model_fields import ContrastTerms
 from engine.language.spec import ANY_MODEL, Command
-from engine.output.result import Note, Result
+from engine.output.result import Result
 from engine.output.table import Cell, Heading, Row, Table
 from engine.postestimation.contrasts.comparisons import joint_wald_test
-from engine.postestimation.effects import COMPARISON_METHODS, Effect, reasons, stored_effects
+from engine.postestimation.effects import COMPARISON_METHODS, reasons, stored_effects
 from engine.postestimation.multiplicity import Family
 from engine.session import Session
 
@@ -83,33 +83,21 @@ def run(session: Session, call: Call) -> Result:
     if not shows_effects and (idle := [name for name in ("nowald", "eform", "sort") if call[name]]):
         raise UserError(f"The options noeffects and {idle[0]} exclude each other.", field=idle[0])
     tables, numbers = comparing.comparison_tables(session, call, terms)
-    tests, stored = _tests(session, call, terms)
-    stored |= stored_effects(estimates, _effects(terms), numbers, "L") | options.adjustment_of(call).stored()
-    stored |= options.command_results(call, estimates, level_of(call, session)) | {"k_terms": len(terms)}
-    return Result(
-        *comparing.interpretation_notes(call, estimates, terms),
-        None if call["nowald"] else tests,
-        *(tables if shows_effects else ()),
-        *map(Note, table_style(call, session).layout_notes),
-        comparing.methods(call, "Contrasts between the levels of categorical covariates"),
-        returned=stored,
-    )
+    tests, of_tests = _tests(session, call, terms)
+    shown = [*([] if call["nowald"] else [tests]), *(tables if shows_effects else ())]
+    stored = {**of_tests, **stored_effects(estimates, effects_of(terms), numbers, "L")}
+    stored |= options.adjustment_of(call).stored()
+    what = "Contrasts between the levels of categorical covariates"
+    return comparing.comparison_result(session, call, terms, shown, stored, what)
 
 
-def _effects(terms: Sequence[Compared]) -> list[Effect]:
-    return [comparison.effect for term in terms for comparison in term.comparisons]
-
-
-def _tests(session: Session, call: Call, terms: Sequence[Compared]) -> tuple[Table, dict[str, StoredValue]]:
-    estimates, style, method = (
-        session.estimates,
-        table_style(call, session),
-        options.adjustment_of(call).method,
-    )
+def _tests(session: Session, call: Call, terms: Sequence[Compared]) -> tuple[Table, Stored]:
+    estimates, style = session.estimates, table_style(call, session)
+    method = options.adjustment_of(call).method
     rows, tests = [], []
     for term in terms:
         parts = {} if call["noatlevels"] and term.source.term.within else _part_tests(estimates, term)
-        whole = joint_wald_test(estimates, _effects([term]))
+        whole = joint_wald_test(estimates, effects_of([term]))
         if len(parts) > 1:
             count = term.family.count * len(parts) // len(term.comparisons)
             family = Family(method, max(count, sum(test.df > 0 for test in parts.values())), term.family.rank)
@@ -121,18 +109,14 @@ def _tests(session: Session, call: Call, terms: Sequence[Compared]) -> tuple[Tab
             rows.append(Row((": ".join([term.title, *parts]), *_cells(whole))))
             tests.append(whole)
     if call["overall"]:
-        tests.append(joint_wald_test(estimates, _effects(terms)))
+        tests.append(joint_wald_test(estimates, effects_of(terms)))
         rows.append(Row(("Overall", *_cells(tests[-1])), style="total"))
-    headings = [
-        Heading("Term"),
-        *wald_headings(estimates.degrees_of_freedom, style.statistic_format, style.p_format),
-    ]
+    of_tests = wald_headings(estimates.degrees_of_freedom, style.statistic_format, style.p_format)
+    headings = [Heading("Term"), *of_tests]
     if any(len(row.cells) > len(headings) for row in rows):
         headings.append(Heading(f"{COMPARISON_METHODS[method]} {headings[-1].text}", style.p_format))
-    stored: dict[str, StoredValue] = {
-        name: Matrix.of([test.numbers[name] for test in tests]) for name in tests[0].numbers
-    }
-    return Table("Wald tests", tuple(headings), tuple(rows), reasons(_effects(terms))), stored
+    stored = {name: Matrix.of([test.numbers[name] for test in tests]) for name in tests[0].numbers}
+    return Table("Wald tests", tuple(headings), tuple(rows), reasons(effects_of(terms))), stored
 
 
 def _part_tests(estimates: Estimates, term: Compared) -> dict[str, ChiSquaredTest]:

@@ -4,12 +4,12 @@ from engine.commands.postestimation.margins import _comparing as comparing
 from engine.commands.postestimation.margins import _options as options
 from engine.commands.shared.examples import EXAMPLE_FIT
 from engine.commands.shared.menus import TESTS
-from engine.estimation.display_options import level_of, table_style
+from engine.estimation.display_options import level_of
 from engine.language.call import Call
 from engine.language.fields import OneOf
 from engine.language.model_fields import ContrastTerms
 from engine.language.spec import ANY_MODEL, Command
-from engine.output.result import Note, Result
+from engine.output.result import Result
 from engine.postestimation.effects import numbers_of, stored_effects
 from engine.postestimation.multiplicity import Family
 from engine.session import Session
@@ -64,17 +64,8 @@ def run(session: Session, call: Call) -> Result:
     terms = comparing.compare(session, call, pairwise=True)
     tables, numbers = comparing.comparison_tables(session, call, terms)
     cells = [cell for term in terms for cell in term.source.cells()]
-    differences = [comparison.effect for term in terms for comparison in term.comparisons]
-    return Result(
-        *comparing.interpretation_notes(call, estimates, terms),
-        *tables,
-        *map(Note, table_style(call, session).layout_notes),
-        comparing.methods(call, "Pairwise differences between levels"),
-        returned={
-            **stored_effects(estimates, cells, numbers_of(estimates, cells, Family(), level), "M"),
-            **stored_effects(estimates, differences, numbers, "L", "_vs"),
-            **options.adjustment_of(call).stored("_vs"),
-            **options.command_results(call, estimates, level),
-            "k_terms": len(terms),
-        },
-    )
+    stored = stored_effects(estimates, cells, numbers_of(estimates, cells, Family(), level), "M")
+    stored |= stored_effects(estimates, comparing.effects_of(terms), numbers, "L", "_vs")
+    stored |= options.adjustment_of(call).stored("_vs")
+    what = "Pairwise differences between levels"
+    return comparing.comparison_result(session, call, terms, tables, stored, what)

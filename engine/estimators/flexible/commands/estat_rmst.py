@@ -11,14 +11,13 @@ from engine.estimators.flexible.commands._options import EXAMPLE_FIT
 from engine.estimators.flexible.model import form_of
 from engine.estimators.flexible.subjects import Subjects
 from engine.inference.coefficient_table import coefficient_table
-from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.design import Coefficient
 from engine.language.fields import Number
 from engine.language.model_fields import AtValues
 from engine.language.spec import Command
 from engine.output.result import Methods, Note, Result, warning
-from engine.postestimation.at_values import Covariates, Setting, parse_at
+from engine.postestimation.at_values import Covariates, Setting, settings_of
 from engine.postestimation.curves.patterns import setting_labels
 from engine.postestimation.delta import derived_estimates
 from engine.postestimation.linear import refuse_infinite
@@ -59,10 +58,7 @@ def run(session: Session, call: Call) -> Result:
     first = timing.first_records(data, rows)
     weights = data.numbers(timing.weight)[first] if timing.weight else None
     covariates = Covariates(estimates.model.outcomes()[0].designs, data, first, weights)
-    with blaming("at", "at()"):
-        settings = [one for text in call["at"] for one in parse_at(text, covariates, observed=True)] or [
-            Setting({})
-        ]
+    settings = settings_of(call["at"], covariates, observed=True)
     found = np.array([_mean_and_gradient(session, covariates, setting, horizon) for setting in settings])
     means, gradient = found[:, 0], np.zeros((len(settings), len(estimates.b)))
     gradient[:, estimates.free()] = found[:, 1:]

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.base.arrays import Mask
 from engine.base.monitor import NotEstimable
-from engine.commands.shared.curve_options import figures_of
+from engine.commands.shared.curve_options import chosen_outcomes, figures_of
 from engine.commands.shared.interval_data import known_fits, layout_of, layout_options
 from engine.curves.drawing import with_common_styles
 from engine.curves.tails import tail_legend
@@ -25,7 +25,6 @@ from engine.postestimation.curves.event_rows import (
     groups_mix_events,
     rows_by_event,
 )
-from engine.postestimation.curves.events import chosen_outcomes
 from engine.session import Session
 from engine.times.intervals.layout import Layout
 

@@ -44,16 +44,9 @@ def collinear_columns(matrix: Floats, strata: Ints | None = None, *, centre: boo
     return collinear
 
 
-def without_collinear(
-    design: Design, data: Dataset, rows: Ints, strata: Ints | None = None, *, centre: bool = True
-) -> tuple[Design, Floats]:
-    """The design with its collinear columns marked as omitted, and the matrix of the others."""
-    matrix = design_matrix(design, data, rows)
-    collinear = collinear_columns(matrix, strata, centre=centre)
-    if not collinear.any():
-        return design, matrix
-    kept = by_records(lambda part: np.ascontiguousarray(matrix[part, ~collinear]), *matrix.shape)
-    return design.marking("omitted", collinear), kept
+def without_collinear(design: Design, data: Dataset, rows: Ints, *, centre: bool = True) -> Design:
+    """The design with its collinear columns marked as omitted."""
+    return design.marking("omitted", collinear_columns(design_matrix(design, data, rows), centre=centre))
 
 
 def omission_note(coefficients: Sequence[Coefficient]) -> Note | None:

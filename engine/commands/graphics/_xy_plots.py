@@ -16,7 +16,7 @@ from engine.language.call import Call
 from engine.language.fields import Flag
 from engine.language.variable_fields import Variable, Variables
 from engine.output.figure import NEUTRAL, Axis, Figure, Panel, Series, SeriesKind
-from engine.output.result import Note, Result
+from engine.output.result import Note
 
 MOST_PANELS = 24
 OVERLAYS = "To lay one plot over another, start the command with twoway."
@@ -87,10 +87,6 @@ def xy_graph(data: Dataset, layers: Sequence[Layer]) -> tuple[Figure, Note | Non
         figure = styled(figure, layer.call)
     missing = sum(int(layer.call.rows.sum()) * len(layer.call["y"]) for layer in layers) - drawn
     return figure, Note(f"Left out for missing values: {counted(missing, 'point')}.") if missing else None
-
-
-def xy_result(data: Dataset, layer: Layer) -> Result:
-    return Result(*xy_graph(data, [layer]))
 
 
 def _subsets(data: Dataset, layers: Sequence[Layer]) -> list[tuple[str, Mask]]:

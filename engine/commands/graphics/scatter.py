@@ -1,4 +1,4 @@
-from engine.commands.graphics._xy_plots import ARGUMENTS, OPTIONS, OVERLAYS, Layer, xy_result
+from engine.commands.graphics._xy_plots import ARGUMENTS, OPTIONS, OVERLAYS, Layer, xy_graph
 from engine.commands.shared.menus import GRAPHICS
 from engine.language.call import Call
 from engine.language.spec import Command
@@ -31,4 +31,4 @@ out, and shows when you point at its marker.
 
 
 def run(session: Session, call: Call) -> Result:
-    return xy_result(session.data, Layer(call, "none", has_markers=True))
+    return Result(*xy_graph(session.data, [Layer(call, "none", has_markers=True)]))

@@ -120,12 +120,14 @@ def run(session: Session, call: Call) -> Result:
     found = {variable: described(data, variable, columns) for variable in variables}
     has_tests = bool(by and by["tests"])
     body = [] if call["nosample"] else [Row(("N", *(Number(len(own), COUNT) for own in columns.shown)))]
-    for first, *others in (one.rows for one in found.values()):
+    for one in found.values():
+        first, *others = one.rows
+        if not math.isnan(one.p):
+            blanks = [None] * (1 + len(headings) - len(first.cells))
+            first = replace(first, cells=(*first.cells, *blanks, one.p))
         body += [first, *others]
     if has_tests:
         headings.append(Heading("P", P_VALUE))
-        p_of = {id(one.rows[0]): one.p for one in found.values() if not math.isnan(one.p)}
-        body = [_with_p(row, p_of[id(row)], len(headings)) if id(row) in p_of else row for row in body]
     tests = list(_test_notes(data, variables))
     notes = [_abbreviations(variables), *tests, *notes]
     if rough := [data[variable.name].caption for variable, one in found.items() if one.is_rough]:
@@ -140,10 +142,6 @@ def run(session: Session, call: Call) -> Result:
     return delivered(
         session, call, table, *methods, returned={"N": len(rows), **({"p": p} if has_tests else {})}
     )
-
-
-def _with_p(row: Row, p: float, place: int) -> Row:
-    return replace(row, cells=(*row.cells, *[None] * (place - len(row.cells)), p))
 
 
 def _variables(call: Call) -> list[Characteristic]:

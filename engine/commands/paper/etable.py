@@ -93,11 +93,8 @@ A model that did not converge says so at the head of its column and in a warning
 
 
 def run(session: Session, call: Call) -> Result:
-    models, level, ratios = (
-        named_models(session, call["estimates"], "estimates"),
-        level_of(call, session),
-        not call["nohr"],
-    )
+    models = named_models(session, call["estimates"], "estimates")
+    level, ratios = level_of(call, session), not call["nohr"]
     effects = {name: effects_of(model, level, ratios=ratios) for name, model in models.items()}
     lines = _chosen(effects, call)
     statistics, stars = coefficient_statistics(call["cstat"]), _stars(call)

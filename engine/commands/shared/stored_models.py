@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
-from engine.errors import Code, UserError, listed
+from engine.errors import Code, UserError, counted, listed
 from engine.inference.estimates import Estimates
+from engine.language.binding import Arguments
 from engine.language.model_fields import StoredModels
 from engine.output.result import Note
 from engine.session import Session
+from engine.storage.documents import read_estimates
 
 CURRENT = "current"
 TWO_MODELS = (
@@ -25,17 +27,9 @@ def stored_names(session: Session, typed: Sequence[str], field: str = "models") 
     for word in typed:
         matches = [name for name in known if fnmatchcase(name, "*" if word == "_all" else word)]
         if not matches and word not in ("_all", "*"):
-            there = (
-                f"There {'is' if len(known) == 1 else 'are'} {listed(list(known))}."
-                if known
-                else "None is stored."
-            )
-            raise UserError(
-                f"No stored model is called {word}. {there}",
-                Code.NOT_FOUND,
-                field=field,
-                offer="estimates store",
-            )
+            there = f"There {'is' if len(known) == 1 else 'are'} {listed(list(known))}."
+            message = f"No stored model is called {word}. {there if known else 'None is stored.'}"
+            raise UserError(message, Code.NOT_FOUND, field=field, offer="estimates store")
         names += matches
     return list(dict.fromkeys(names))
 
@@ -62,6 +56,15 @@ def two_models(session: Session, first: Sequence[str], second: Sequence[str]) ->
             "Name two different models. Without a second, the current one is used.", field="second"
         )
     return models
+
+
+def saved_model(call: Arguments) -> tuple[Estimates, int]:
+    """The model that number() picks from the file, and how many the file holds."""
+    models = read_estimates(call["file"])
+    if call["number"] > len(models):
+        message = f"{call['file'].name} holds {counted(len(models), 'model')}."
+        raise UserError(message, Code.NOT_FOUND, field="number")
+    return models[call["number"] - 1], len(models)
 
 
 def cautions_of(models: Mapping[str, Estimates]) -> list[Note]:

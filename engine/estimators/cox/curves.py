@@ -1,12 +1,13 @@
 """Fitted curves after stcox, and the refits behind their bands."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from engine.base.arrays import Floats, Ints
 from engine.base.monitor import Monitor, NotEstimable
+from engine.curves.functions import step_values
 from engine.data.groups import group_by
 from engine.errors import UserError
 from engine.estimators.cox import solver
@@ -80,7 +81,7 @@ def refitting_of(sample: InSample) -> Refitting:
         np.where(records.failed[last], records.exit[last], np.inf),
         builder.strata.codes[last],
         _clusters(sample, last),
-        _FittedCumulativeHazard(sample, builder.strata.codes[last]),
+        _cumulative_hazard_of(sample, builder.strata.codes[last]),
         residuals,
         curves,
     )
@@ -93,30 +94,25 @@ def _clusters(sample: InSample, last: Ints) -> Ints | None:
     return records.subjects[last] if len(last) > len(records.last_records) else None
 
 
-class _FittedCumulativeHazard:
+def _cumulative_hazard_of(sample: InSample, strata: Ints) -> Callable[[Floats], Floats]:
     """Each subject's fitted cumulative hazard, for simulating new times."""
+    records, problem, baseline = sample.records, sample.problem, sample.residuals.baseline()
+    several = len(records.last_records) < len(records)
+    is_impossible = several or records.entry.any() or problem.z is not None or problem.weights is not None
+    linear = problem.x @ sample.b[: problem.x.shape[1]] + (0 if problem.offset is None else problem.offset)
+    linear = linear[records.last_records]
 
-    def __init__(self, sample: InSample, strata: Ints) -> None:
-        records, problem = sample.records, sample.problem
-        self._strata, self._baseline = strata, sample.residuals.baseline()
-        several = len(records.last_records) < len(records)
-        self._possible = not (
-            several or records.entry.any() or problem.z is not None or problem.weights is not None
-        )
-        linear = problem.x @ sample.b[: problem.x.shape[1]] + (
-            0 if problem.offset is None else problem.offset
-        )
-        self._linear = linear[records.last_records]
-
-    def __call__(self, times: Floats) -> Floats:
-        if not self._possible:
+    def cumulative(times: Floats) -> Floats:
+        if is_impossible:
             raise UserError("An envelope needs one record a subject, with no late entry, weights or tvc().")
-        baseline, logs = self._baseline, np.empty(len(times))
-        for stratum in range(int(self._strata.max()) + 1):
-            own, members = baseline.of_stratum(stratum), self._strata == stratum
-            steps = np.logaddexp.accumulate(np.r_[-np.inf, baseline.log_product_limit[own]])
-            logs[members] = steps[np.searchsorted(baseline.times[own], times[members], side="right")]
-        return np.exp(logs + self._linear)
+        logs = np.empty(len(times))
+        for stratum in range(int(strata.max()) + 1):
+            own, members = baseline.of_stratum(stratum), strata == stratum
+            logs_at_jumps = np.logaddexp.accumulate(baseline.log_product_limit[own])
+            logs[members] = step_values(baseline.times[own], logs_at_jumps, times[members], -np.inf)
+        return np.exp(logs + linear)
+
+    return cumulative
 
 
 def _rows_of(problem: solver.Problem, rows: Ints) -> solver.Problem:

@@ -145,9 +145,9 @@ def _designs(data: Dataset, request: FlexibleRequest, rows: Ints) -> tuple[Desig
     (main, varying), notes = expand_equations((request.covariates, request.timed), data, rows)
     main, varying = main.in_equation("xb"), varying.in_equation("s0")
     if request.covariates:
-        main = without_collinear(main, data, rows, centre=request.constant)[0]
+        main = without_collinear(main, data, rows, centre=request.constant)
     if request.timed:
-        varying = without_collinear(varying, data, rows)[0]
+        varying = without_collinear(varying, data, rows)
     # Wherever it is shown, such a coefficient must not pass for a constant ratio.
     moving = {c.name for c in varying.coefficients}
     marked = (

@@ -78,9 +78,8 @@ def time_varying_coefficient(subjects: Subjects, coefficient: Coefficient, times
     fixed = np.full(len(times), columns[0] @ b[: len(columns[0])])
     if form.spline is None or not columns[1].any():
         return fixed
-    return fixed + form.spline.basis(np.log(np.where(times > 0, times, np.nan))) @ (
-        shapes[:, :-1] @ columns[1]
-    )
+    basis = form.spline.basis(np.log(np.where(times > 0, times, np.nan)))
+    return fixed + basis @ (shapes[:, :-1] @ columns[1])
 
 
 def coefficients_of(form: Form, typed: str) -> list[Coefficient]:
@@ -161,9 +160,8 @@ def _statistic(name: str, form: Form, data: Dataset, options: Arguments) -> tupl
             first, *others = coefficients_of(form, options["tvc"])
             if others:
                 raise UserError(f"name one level: {listed([c.name for c in (first, *others)], 'or')}.")
-        return lambda subjects: time_varying_coefficient(
-            subjects, first, times
-        ), f"Coefficient of {first.name}{when}"
+        label = f"Coefficient of {first.name}{when}"
+        return lambda subjects: time_varying_coefficient(subjects, first, times), label
     return at_times(name, times), STATISTICS[name] + when
 
 
@@ -195,9 +193,8 @@ def _centile(subjects: Subjects, data: Dataset, typed: str) -> tuple[Floats, Sta
     log_times = subjects.curves.log_time_of(subjects.scale.inverse(log_cumulative))
     slope = subjects.curves.at(log_times)[1]
     with np.errstate(over="ignore"):
-        return np.exp(
-            log_times
-        ), lambda s: (s.scale.inverse(log_cumulative) - s.curves.at(log_times)[0]) / slope
+        times = np.exp(log_times)
+    return times, lambda s: (s.scale.inverse(log_cumulative) - s.curves.at(log_times)[0]) / slope
 
 
 def _residuals(subjects: Subjects, spans: Spans, name: str) -> Floats:

@@ -70,13 +70,11 @@ def _response(name: str, form: Form, data: Dataset, options: Arguments) -> Respo
         return replace(means, mean_and_gradient=partial(_restricted_mean, subjects, horizon), time=horizon)
     times = prediction.chosen_times(form, data, options)
     curve = response(STATISTICS[name], lambda s, rows: prediction.at_times(name, times[rows])(s))
-    if options["time"] and (times == times[0]).all():
+    if not options["time"]:
+        return replace(curve, remarks=(OWN_TIME,))
+    if (times == times[0]).all():
         return replace(curve, time=float(times[0]))
-    return (
-        replace(curve, label=f"{curve.label} at {options['time']}")
-        if options["time"]
-        else replace(curve, remarks=(OWN_TIME,))
-    )
+    return replace(curve, label=f"{curve.label} at {options['time']}")
 
 
 def _time_of(subjects: Subjects, log_cumulative: Floats) -> Floats:

@@ -9,9 +9,8 @@ from engine.base.arrays import Floats, Ints
 from engine.data.dataset import Dataset
 from engine.data.groups import group_by
 from engine.estimators.interval_cox.event import EventFit
-from engine.estimators.interval_cox.prediction import Predictor, hazard_at_ends
+from engine.estimators.interval_cox.prediction import Predictor, design_of_equation, hazard_at_ends
 from engine.estimators.interval_cox.resampling import interval_refitting
-from engine.estimators.interval_cox.responses import interval_responses
 from engine.inference.capabilities import (
     CoxSnellResiduals,
     Likelihood,
@@ -33,10 +32,12 @@ from engine.inference.fitted_model import (
     RowLayout,
     SubjectRows,
 )
+from engine.inference.outcomes import outcome_named
 from engine.language.binding import Arguments
 from engine.language.design import Part, part_values
 from engine.numerics.npmle import Problem
 from engine.numerics.thin_tail import Tail, interval_tail
+from engine.postestimation.margins.linear_index import cox_responses, equation_response
 from engine.postestimation.margins.response import MarginResponses, Response
 from engine.times.intervals.layout import Layout, Records, mean_over_subjects, records_of
 
@@ -110,7 +111,16 @@ class IntervalModel(
     def responses(
         self, estimates: Estimates, data: Dataset, options: Arguments, times: Sequence[float]
     ) -> list[Response]:
-        return interval_responses(estimates, self.events, data, options, times)
+        if options.get("equation"):
+            equation = estimates.equation_named(options["equation"])
+            return [equation_response(options["statistic"], *design_of_equation(estimates, equation))]
+        typed, found = options.get("event"), []
+        for place in [outcome_named(self.outcomes(), typed[0])] if typed else range(len(self.events)):
+            function, own_time = self.events[place].design.time_function, self.layout.time
+            found += cox_responses(
+                estimates, data, options, times, time_function=function, own_time=own_time, place=place
+            )
+        return found
 
     def thin_tails(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> list[Tail | None]:
         """Each stratum's thin tail. The baseline, of a central subject, is near enough to count by."""
@@ -149,18 +159,11 @@ class IntervalModel(
         """What the solver was given, rebuilt from the data. Its subjects are those of `records`."""
         return self.events[outcome].design.problem(data, self.layout, self.records(estimates, data, outcome))
 
-    def cluster_codes(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> Ints | None:
-        """The cluster of each subject of `records`, if the variance is by cluster."""
-        name = estimates.stored.get("clustvar")
-        return (
-            group_by(data, [str(name)], self.records(estimates, data, outcome).last_rows).codes
-            if name
-            else None
-        )
-
     def refitting(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> Refitting:
-        clusters = self.cluster_codes(estimates, data, outcome)
-        return interval_refitting(self.events[outcome], self.problem(estimates, data, outcome), clusters)
+        event, records = self.events[outcome], self.records(estimates, data, outcome)
+        name = estimates.stored.get("clustvar")
+        clusters = group_by(data, [str(name)], records.last_rows).codes if name else None
+        return interval_refitting(event, event.design.problem(data, self.layout, records), clusters)
 
     def time_means(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> Pattern:
         """The mean of each covariate over all subjects, time by time."""

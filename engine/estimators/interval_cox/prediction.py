@@ -116,9 +116,8 @@ class Predictor:
             for t in times
         ]
         if statistic == "mgale":
-            hazards = [
-                martingale_residuals(_at_previous_visit(hazards[0], records.subject, times[0]), hazards[0])
-            ]
+            before = _at_previous_visit(hazards[0], records.subject, times[0])
+            hazards = [martingale_residuals(before, hazards[0])]
         return records.rows, hazards
 
 
@@ -148,9 +147,8 @@ def _baseline(fit: Fit, problem: Problem, records: Records, times: Floats, stati
     arguments = (fit, zeros, problem.codes[records.subject], times, strata)
     if statistic == "basehc":
         return hazard_jump(*arguments)
-    return (
-        np.exp(-cumulative_hazard(*arguments)) if statistic == "basesurv" else cumulative_hazard(*arguments)
-    )
+    cumulative = cumulative_hazard(*arguments)
+    return np.exp(-cumulative) if statistic == "basesurv" else cumulative
 
 
 def _at_previous_visit(values: Floats, subject: Ints, time: Floats) -> Floats:

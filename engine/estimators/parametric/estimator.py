@@ -156,7 +156,7 @@ def _designs(data: Dataset, rows: Ints, request: ParametricRequest) -> tuple[tup
     for place, (name, design) in enumerate(zip(names, expanded, strict=True)):
         has_constant = request.constant or place > 0
         if design.coefficients:
-            design = without_collinear(design, data, rows, centre=has_constant)[0]
+            design = without_collinear(design, data, rows, centre=has_constant)
         if has_constant:
             design = replace(
                 design, coefficients=(*design.coefficients, Coefficient("_cons", heading="Constant"))

@@ -71,6 +71,13 @@ def linear_response(
     )
 
 
+def equation_response(statistic: str, outcome: int, design: Design) -> Response:
+    """hr or xb of one equation of a Cox model, without the others."""
+    label = f"{LABELS[statistic]}, equation {design.coefficients[0].equation}"
+    index = LinearIndex([design], exponentiated=statistic == "hr")
+    return linear_response(label, index, outcome=outcome, remarks=[RELATIVE])
+
+
 def cox_responses(
     estimates: Estimates,
     data: Dataset,

@@ -36,10 +36,8 @@ def matched_equations(text: str, models: Mapping[str, Estimates]) -> Matched:
                 )
                 raise UserError(message, Code.NOT_FOUND, field="equations")
             equation = model.equations[int(place) - 1]
-            if equation in matched[name] or shown in (
-                *matched[name].values(),
-                *set(model.equations) - {equation},
-            ):
+            taken = {*matched[name].values(), *set(model.equations) - {equation}}
+            if equation in matched[name] or shown in taken:
                 raise UserError(
                     f"In equations(), an equation or a name of {name} is used twice.", field="equations"
                 )

@@ -1,13 +1,12 @@
 from engine.commands.postestimation.stored._annotations import notes_of, title_of
-from engine.commands.shared.stored_models import TWO_MODELS, cautions_of, named_models
-from engine.errors import Code, UserError, counted
+from engine.commands.shared.stored_models import TWO_MODELS, cautions_of, named_models, saved_model
 from engine.language.call import Call
 from engine.language.fields import File, Number, When
 from engine.language.model_fields import StoredModels
 from engine.language.spec import Command
 from engine.output.result import Note, Result
 from engine.session import Session
-from engine.storage.documents import ESTIMATES_KINDS, read_estimates
+from engine.storage.documents import ESTIMATES_KINDS
 
 SPEC = Command(
     "estimates describe",
@@ -35,11 +34,8 @@ SPEC = Command(
 def run(session: Session, call: Call) -> Result:
     size = {}
     if call["file"]:
-        saved = read_estimates(call["file"])
-        if call["number"] > len(saved):
-            message = f"{call['file'].name} holds {counted(len(saved), 'model')}."
-            raise UserError(message, Code.NOT_FOUND, field="number")
-        name, model, size = call["file"].name, saved[call["number"] - 1], {"nestresults": len(saved)}
+        model, count = saved_model(call)
+        name, size = call["file"].name, {"nestresults": count}
     else:
         name, model = next(iter(named_models(session, call["models"]).items()))
     title, command = title_of(model), str(model.stored.get("cmdline", model.command))

@@ -25,21 +25,11 @@ SPEC = Command(
 def run(session: Session, call: Call) -> Result:
     names = stored_names(session, call["models"] or ["_all"])
     models = {name: session.state.stored_estimates[name] for name in names}
-    headings: tuple[Heading, ...] = (
-        Heading("Name"),
-        Heading("Rows", COUNT),
-        Heading("Coefficients", COUNT),
-        Heading("Command"),
-    )
-    if any(map(title_of, models.values())):
-        headings += (Heading("Title"),)
-    rows = (
-        Row(
-            (name, m.number("N"), len(m.free()), str(m.stored.get("cmdline", m.command)), title_of(m))[
-                : len(headings)
-            ]
-        )
-        for name, m in models.items()
-    )
-    shown = Table("", headings, tuple(rows)) if models else Note("No models are stored.")
+    headings = (Heading("Name"), Heading("Rows", COUNT), Heading("Coefficients", COUNT), Heading("Command"))
+    has_titles, rows = any(map(title_of, models.values())), []
+    for name, model in models.items():
+        cells = (name, model.number("N"), len(model.free()), str(model.stored.get("cmdline", model.command)))
+        rows.append(Row((*cells, title_of(model)) if has_titles else cells))
+    table = Table("", (*headings, Heading("Title")) if has_titles else headings, tuple(rows))
+    shown = table if models else Note("No models are stored.")
     return Result(shown, *cautions_of(models), returned={"names": " ".join(names)})

@@ -1,9 +1,4 @@
-from engine.commands.shared.criteria_options import (
-    CRITERIA_HELP,
-    CRITERIA_OPTIONS,
-    CRITERIA_STORES,
-    criteria_result,
-)
+from engine.commands.postestimation.reports import estat_ic
 from engine.commands.shared.menus import STORED_MODELS
 from engine.commands.shared.stored_models import TWO_MODELS, cautions_of, named_models
 from engine.language.call import Call
@@ -21,13 +16,13 @@ SPEC = Command(
     short="est stat",
     needs_data=False,
     arguments=[StoredModels("models", "Models", current=True)],
-    options=CRITERIA_OPTIONS,
-    help=CRITERIA_HELP,
+    options=estat_ic.SPEC.options,
+    help=estat_ic.SPEC.help,
     examples=[*TWO_MODELS, "estimates stats small large"],
-    stores=CRITERIA_STORES,
+    stores=estat_ic.SPEC.stores,
 )
 
 
 def run(session: Session, call: Call) -> Result:
     models = named_models(session, call["models"])
-    return criteria_result(models, call, *cautions_of(models))
+    return estat_ic.criteria_result(models, call, *cautions_of(models))

@@ -1,6 +1,7 @@
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
+from itertools import product
 
 import numpy as np
 
@@ -97,64 +98,44 @@ def run(session: Session, call: Call) -> Result:
     }
     rows = list(_coefficient_rows(models, places, keys, call))
     for number, (name, values) in enumerate(statistics.items()):
-        cells = (
-            None if math.isnan(v) else Formatted(v, call["stfmt"] or (COUNT if v == int(v) else "%12.3f"))
-            for v in values
-        )
-        rows.append(
-            Row(
-                (name, *_spaced([(cell, "") for cell in cells], bool(limits))),
-                style="body" if number else "total",
-            )
-        )
+        usual = [COUNT if value % 1 == 0 else "%12.3f" for value in values]
+        pairs = zip(values, usual, strict=True)
+        cells = [(None if math.isnan(v) else Formatted(v, call["stfmt"] or own), "") for v, own in pairs]
+        rows.append(Row((name, *_spaced(cells, bool(limits))), style="body" if number else "total"))
     headings = [heading for name in models for heading in (Heading(name), Heading(""))[: 1 + bool(limits)]]
     legend = ["; ".join(f"{'*' * (i + 1)} p < {limit:g}" for i, limit in enumerate(limits))] if limits else []
     if call["eform"] and not all(all(_as_ratios(model, call)) for model in models.values()):
-        baseline = (
-            "Ancillary parameters, splines" if any(map(ancillary_titles, models.values())) else "Splines"
-        )
+        has_ancillary = any(map(ancillary_titles, models.values()))
+        baseline = "Ancillary parameters, splines" if has_ancillary else "Splines"
         legend.append(f"{baseline}, constants and effects that vary with time are not exponentiated.")
     legend += time_metric_notes(models, as_ratios=call["eform"])
     legend += matching_notes(matched)
     title = call["title"] or ("Exponentiated coefficients" if call["eform"] else "Coefficients")
-    pairs = [
-        [
-            value
-            for name, m in models.items()
-            for i in [places[name].get(key)]
-            for value in ((math.nan,) * 2 if i is None else (m.b[i], m.V[i, i]))
-        ]
-        for key in keys
-    ]
-    returned: dict[str, StoredValue] = {
-        "names": " ".join(models),
-        "coef": Matrix.of(
-            np.reshape(pairs, (len(keys), 2 * len(models))),
-            keys,
-            [f"{n}:{what}" for n in models for what in ("b", "var")],
-        ),
-    }
+    returned: dict[str, StoredValue] = {"names": " ".join(models), "coef": _matrix(models, places, keys)}
     if statistics:
         returned["stats"] = Matrix.of(list(statistics.values()), list(statistics), list(models))
-    return Result(
-        *cautions_of(models),
-        Table(title, (Heading(""), *headings), tuple(rows), tuple(legend)),
-        returned=returned,
-    )
+    table = Table(title, (Heading(""), *headings), tuple(rows), tuple(legend))
+    return Result(*cautions_of(models), table, returned=returned)
+
+
+def _matrix(models: Mapping[str, Estimates], places: Mapping[str, dict[str, int]], keys: list[str]) -> Matrix:
+    """r(coef): a row for each key, with each model's coefficient and its variance."""
+    values = np.full((len(keys), len(models), 2), np.nan)
+    for (row, key), (column, (name, model)) in product(enumerate(keys), enumerate(models.items())):
+        if (place := places[name].get(key)) is not None:
+            values[row, column] = model.b[place], model.V[place, place]
+    columns = [f"{name}:{what}" for name in models for what in ("b", "var")]
+    return Matrix.of(values.reshape(len(keys), len(columns)), keys, columns)
 
 
 def _chosen(keys: list[str], call: Call) -> list[str]:
     def matching(option: str) -> list[str]:
         found = []
         for word in call[option].split():
-            patterns = (
-                [f"{word}*"]
-                if word.endswith(":")
-                else [f"{before}{word.removeprefix('i.')}" for before in ("", "*:", "*.")]
-            )
-            if not (
-                matches := [key for key in keys if any(fnmatchcase(key, pattern) for pattern in patterns)]
-            ):
+            spellings = [f"{before}{word.removeprefix('i.')}" for before in ("", "*:", "*.")]
+            patterns = [f"{word}*"] if word.endswith(":") else spellings
+            matches = [key for key in keys if any(fnmatchcase(key, pattern) for pattern in patterns)]
+            if not matches:
                 raise UserError(f"No model has a coefficient {word}.", Code.NOT_FOUND, field=option)
             found += matches
         return found
@@ -174,6 +155,8 @@ def _coefficient_rows(
         found = {name: models[name].coefficients[own[key]] for name, own in places.items() if key in own}
         if all(coefficient.status == "base" for coefficient in found.values()):
             continue
+        labelled = f"{key.rpartition(':')[0]} {next(iter(found.values())).caption}".strip()
+        caption = labelled if call["varlabel"] else key
         for line, (option, (label, usual)) in enumerate(lines.items()):
             cells: list[tuple[Cell, str]] = []
             for name in models:
@@ -184,19 +167,14 @@ def _coefficient_rows(
                 else:
                     cells.append((f"({found[name].status})" if name in found and not line else None, ""))
             if not line or call[option]:
-                caption = (
-                    key.rpartition(":")[0] + " " + next(iter(found.values())).caption
-                    if call["varlabel"]
-                    else key
-                )
-                yield Row((label or caption.strip(), *_spaced(cells, bool(limits))), indent=int(line > 0))
+                yield Row((label or caption, *_spaced(cells, bool(limits))), indent=int(line > 0))
 
 
 def _as_ratios(model: Estimates, call: Call) -> list[bool]:
     return [call["eform"] and model.model.has_ratio(coefficient) for coefficient in model.coefficients]
 
 
-def _spaced(cells: list[tuple[Cell, str]], with_stars: bool) -> list[Cell]:
+def _spaced(cells: Sequence[tuple[Cell, str]], with_stars: bool) -> list[Cell]:
     """The cells, with a column of its own for the stars, so that the numbers stay numbers."""
     return [cell for pair in cells for cell in pair[: 1 + with_stars]]
 

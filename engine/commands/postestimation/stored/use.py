@@ -1,12 +1,12 @@
 from engine.commands.shared.examples import EXAMPLE_FIT
 from engine.commands.shared.menus import STORED_MODELS
-from engine.errors import Code, UserError, counted
+from engine.commands.shared.stored_models import saved_model
 from engine.language.call import Call
 from engine.language.fields import File, Number
 from engine.language.spec import Command
-from engine.output.result import Note, Result
+from engine.output.result import Note, Result, warning
 from engine.session import Session
-from engine.storage.documents import ESTIMATES_KINDS, read_estimates
+from engine.storage.documents import ESTIMATES_KINDS
 
 SPEC = Command(
     "estimates use",
@@ -29,11 +29,6 @@ the rows that the model was fitted to, as they were opened then.
 
 
 def run(session: Session, call: Call) -> Result:
-    models = read_estimates(call["file"])
-    if call["number"] > len(models):
-        raise UserError(
-            f"{call['file'].name} holds {counted(len(models), 'model')}.", Code.NOT_FOUND, field="number"
-        )
-    model = session.estimates = models[call["number"] - 1]
-    cautions = (Note(caution, "warning") for caution in model.cautions)
+    model = session.estimates = saved_model(call)[0]
+    cautions = map(warning, model.cautions)
     return Result(Note(f"The current model is now: {model.stored.get('cmdline', model.command)}"), *cautions)

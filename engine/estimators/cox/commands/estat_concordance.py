@@ -100,21 +100,15 @@ def _harrell(subjects: Subjects) -> dict[str, float]:
     pairs = harrell(subjects.times, subjects.failed, subjects.linear, subjects.strata)
     if not pairs.usable:
         raise UserError("There is no pair of subjects whose order of failure is known.", Code.NOT_ESTIMABLE)
-    return {
-        "n_P": pairs.usable,
-        "n_E": pairs.concordant,
-        "n_T": pairs.tied,
-        "C": pairs.c,
-        "D": 2 * pairs.c - 1,
-    }
+    counts = {"n_P": pairs.usable, "n_E": pairs.concordant, "n_T": pairs.tied}
+    return {**counts, "C": pairs.c, "D": 2 * pairs.c - 1}
 
 
 def _gonen_heller(session: Session, subjects: Subjects, with_error: bool) -> dict[str, float]:
     k = gonen_heller(subjects.linear, session.monitor)
     numbers = {"K": k, "D_K": 2 * k - 1}
     if with_error:
-        free = session.estimates.free()
-        variance = session.estimates.V[free][:, free]
+        variance = session.estimates.subset(session.estimates.free()).V
         numbers["K_s"], numbers["K_s_se"] = smoothed_gonen_heller(
             subjects.linear, subjects.x, variance, session.monitor
         )

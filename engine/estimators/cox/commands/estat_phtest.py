@@ -10,12 +10,12 @@ from engine.commands.shared.smoother_options import BANDWIDTH
 from engine.commands.shared.st_options import GBSG
 from engine.curves.smooth_plot import smooth_note, smooth_series
 from engine.data.dataset import Dataset
-from engine.data.matrix import Matrix, StoredValue
+from engine.data.matrix import Matrix
 from engine.errors import Code, UserError, listed
 from engine.estimators.cox.in_sample import InSample
 from engine.estimators.cox.model import cox_model
 from engine.estimators.cox.proportional_hazards import TIME_FUNCTIONS, HazardsTest, hazards_test, time_scale
-from engine.inference.wald import ChiSquaredTest
+from engine.inference.wald import ChiSquaredTest, wald_headings
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.fields import Flag, OneOf, When
@@ -26,7 +26,7 @@ from engine.language.varlist import one_variable
 from engine.numerics.smoothing.lowess import lowess
 from engine.output.figure import Axis, Figure, Panel, ReferenceLine, Series
 from engine.output.result import Methods, Note, Result, warning
-from engine.output.table import COUNT, P_VALUE, STATISTIC, Heading, Row, Table
+from engine.output.table import Heading, Row, Table
 from engine.session import Session
 
 _PLOT = When("plot")
@@ -93,15 +93,10 @@ def run(session: Session, call: Call) -> Result:
     scale = time_scale(sample, call["scale"], call["time"])
     label = session.data[call["time"]].caption if call["time"] else TIME_FUNCTIONS[call["scale"]]
     test = hazards_test(sample, scale)
-    each = np.array(
-        [
-            (rho, chi2, 1, ChiSquaredTest(chi2, 1).p)
-            for rho, chi2 in zip(test.correlations, test.statistics, strict=True)
-        ]
-    )
+    pairs = zip(test.correlations, test.statistics, strict=True)
+    each = np.array([(rho, *ChiSquaredTest(chi2, 1).numbers.values()) for rho, chi2 in pairs])
     names = [coefficient.name for coefficient in sample.terms.main.free]
-    stored: dict[str, StoredValue] = {"chi2": test.overall.chi2, "df": test.overall.df, "p": test.overall.p}
-    stored["phtest"] = Matrix.of(each, names, ("rho", "chi2", "df", "p"))
+    by_coefficient = Matrix.of(each, names, ("rho", "chi2", "df", "p"))
     methods = Methods(
         "Proportional hazards were tested by the trend of the scaled Schoenfeld residuals (Grambsch and "
         f"Therneau 1994) with {label if call['time'] else label[0].lower() + label[1:]}"
@@ -111,7 +106,7 @@ def run(session: Session, call: Call) -> Result:
     figure = _figure(session, call, sample, scale, label) if call["plot"] else None
     table = _table(sample, test, each if call["detail"] else None, label)
     remark = _remark(sample, test, scale, call["detail"])
-    return Result(table, remark, figure, methods, returned=stored)
+    return Result(table, remark, figure, methods, returned={**test.overall.numbers, "phtest": by_coefficient})
 
 
 def _remark(sample: InSample, test: HazardsTest, scale: Floats, detail: bool) -> Note | None:
@@ -143,8 +138,7 @@ def _robustness(sample: InSample) -> str:
 
 
 def _table(sample: InSample, test: HazardsTest, each: Floats | None, label: str) -> Table:
-    overall = (test.overall.chi2, test.overall.df, test.overall.p)
-    headings = [Heading("chi2", STATISTIC), Heading("df", COUNT), Heading("P>chi2", P_VALUE)]
+    overall, headings = test.overall.numbers.values(), [*wald_headings()]
     rows = [Row(("Global test", *overall))]
     if each is not None:
         headings.insert(0, Heading("rho", "%9.3f"))
@@ -171,12 +165,10 @@ def _figure(session: Session, call: Call, sample: InSample, scale: Floats, label
         level = ReferenceLine("horizontal", float(sample.b[place]))
         caption = sample.terms.main.free[place].caption
         panels.append(Panel((points, smooth_series(scale, smooth)), *axes, caption, (level,)))
-    note = (
-        smooth_note(call["bwidth"], len(scale), mean=True, weighted=False) + " Level line: the coefficient."
-    )
-    return styled(
-        Figure("Test of proportional hazards", tuple(panels), note=note, lineage=data.lineage), call
-    )
+    note = smooth_note(call["bwidth"], len(scale), mean=True, weighted=False)
+    note += " Level line: the coefficient."
+    figure = Figure("Test of proportional hazards", tuple(panels), note=note, lineage=data.lineage)
+    return styled(figure, call)
 
 
 def _places_of(sample: InSample, text: str) -> list[int]:

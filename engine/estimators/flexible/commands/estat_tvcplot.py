@@ -87,12 +87,8 @@ def run(session: Session, call: Call) -> Result:
     panel = Panel(
         tuple(series), TIME_AXIS, y_axis, references=(ReferenceLine("horizontal", float(as_ratio)),)
     )
-    factor = covariates.factor(call["variable"])
-    against = (
-        f"Against {covariates.shown(call['variable'], factor.base)}"
-        if factor and factor.base is not None
-        else "For one unit"
-    )
+    base = factor.base if (factor := covariates.factor(call["variable"])) else None
+    against = "For one unit" if base is None else f"Against {covariates.shown(call['variable'], base)}"
     note = f"{against}. Shaded: {level:g}% pointwise confidence limits."
     figure = Figure(f"Effect of {data[call['variable']].caption} over time", (panel,), note=note)
     return Result(styled(timed(figure, model_time_title(session.estimates, data)), call))

@@ -1,15 +1,15 @@
 from dataclasses import replace
 
 from engine.commands.shared.new_variables import run_predict
-from engine.estimators.interval_cox.commands._predict_options import PREDICT
+from engine.estimators.interval_cox.commands import predict_stintcox
 from engine.language.fields import Word
 from engine.language.model_fields import Events
 
 SPEC = replace(
-    PREDICT,
+    predict_stintcox.SPEC,
     after=("stmgintcox",),
     options=[
-        *PREDICT.options,
+        *predict_stintcox.SPEC.options,
         Events(
             "event",
             "Only for the event",

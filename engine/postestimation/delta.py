@@ -13,6 +13,7 @@ from engine.inference.wald import degrees_for
 from engine.language.design import Coefficient
 from engine.language.evaluation import Scope, evaluate_scalar
 from engine.language.expression import parse_expression
+from engine.numerics.wide import product
 from engine.postestimation.linear import refuse_infinite, single
 
 # Errors of the five-point rule fall with the fourth power of the step, so this leaves about twelve digits.
@@ -84,5 +85,5 @@ def derived_estimates(
 
 def row_errors(estimates: Estimates, gradient: Floats) -> Floats:
     """The standard error of each row's value; missing where it depends on an infinite coefficient."""
-    variance = np.maximum(np.einsum("ij,ij->i", gradient @ estimates.V, gradient), 0)
+    variance = np.maximum(np.einsum("ij,ij->i", product(gradient, estimates.V), gradient), 0)
     return np.where(gradient[:, estimates.is_infinite].any(axis=1), np.nan, np.sqrt(variance))

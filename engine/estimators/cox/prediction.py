@@ -17,6 +17,7 @@ from engine.language.binding import Arguments, blaming
 from engine.language.numlist import NUMBER, parse_number
 from engine.language.varlist import one_variable
 from engine.numerics.wide import product, summed
+from engine.postestimation.delta import row_errors
 
 STATISTICS = {
     "hr": "Hazard ratio",
@@ -46,8 +47,7 @@ BY_COVARIATE = ("scores", "esr", "dfbeta", "schoenfeld", "scaledsch")
 def from_coefficients(estimates: Estimates, terms: CoxTerms, data: Dataset, options: Arguments) -> Prediction:
     statistic, free, matrix = options["statistic"], estimates.free(), terms.matrix(data)
     if statistic == "stdp":
-        variances = np.einsum("ij,ij->i", product(matrix, estimates.V[np.ix_(free, free)]), matrix)
-        return Prediction(np.sqrt(np.maximum(variances, 0)), STATISTICS[statistic])
+        return Prediction(row_errors(estimates.subset(free), matrix), STATISTICS[statistic])
     linear = linear_predictor(matrix, estimates.b[free])
     if terms.offset and not options.get("nooffset"):
         linear += data.numbers(terms.offset)

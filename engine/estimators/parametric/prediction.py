@@ -12,7 +12,8 @@ from engine.inference.estimates import Estimates
 from engine.inference.fitted_model import Prediction
 from engine.inference.residuals import deviance_residuals, martingale_residuals
 from engine.language.binding import Arguments
-from engine.numerics.wide import product, summed
+from engine.numerics.wide import summed
+from engine.postestimation.delta import row_errors
 
 STATISTICS = {
     "median": "Median time to the event",
@@ -54,8 +55,7 @@ def predictions(
         design = without_constant(form.designs[0]) if statistic == "hr" else form.designs[0]
         matrix, own = design_matrix(design, data), estimates.free()[: len(design.free)]
         if statistic == "stdp":
-            variances = np.einsum("ij,ij->i", product(matrix, estimates.V[np.ix_(own, own)]), matrix)
-            return (Prediction(np.sqrt(np.maximum(variances, 0)), label),)
+            return (Prediction(row_errors(estimates.subset(own), matrix), label),)
         index = matrix @ estimates.b[own] + (data.numbers(form.offset) if form.offset and use_offset else 0.0)
         with np.errstate(over="ignore"):
             return (Prediction(np.exp(index) if statistic == "hr" else index, label),)

@@ -12,6 +12,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from engine.commands.shared.new_variables import NEW_VARIABLES, run_predict
+from engine.inference.capabilities import CoxSnellResiduals
 from engine.inference.estimates import Estimates, FittedModel
 from engine.inference.fitted_model import Outcome
 from engine.inference.metrics import TIME_RATIO
@@ -115,7 +116,6 @@ def test_commands_follow_the_models_that_have_what_they_need(fit, refused):
     assert "weibull" in specs["etable"].suits
     assert "weibull" not in specs["stphplot"].suits  # Its command takes no times from stset.
     refused("hrtable", "used after stintcox, stmgintcox")
-    refused("estat gofplot, envelope", "envelopes are not available after weibull")
     refused("margins, predict(median)", "depends on more than the coefficients")
 
 
@@ -126,6 +126,16 @@ def test_a_withdrawn_capability_is_refused(fit, refused):
     fit.estimates = replace(fit.estimates, model=Pooled())
     fit.committed = fit.state
     refused("stcurve, survival", "Survival curves are not available after weibull")
+
+
+def test_an_envelope_needs_a_model_that_can_be_refitted(fit, refused):
+    class ResidualsOnly(CoxSnellResiduals):
+        outcomes = Weibull.outcomes
+        cox_snell = fit.estimates.model.cox_snell
+
+    fit.estimates = replace(fit.estimates, model=ResidualsOnly())
+    fit.committed = fit.state
+    refused("estat gofplot, envelope", "envelopes are not available after weibull")
 
 
 def test_curves_use_both_equations(fit):

@@ -10,8 +10,9 @@ import sys
 import numpy as np
 
 from engine.curves.functions import step_values
-from engine.nonparametric.turnbull import log_rank, turnbull
+from engine.nonparametric.turnbull.estimate import turnbull
 from engine.nonparametric.turnbull.group_curves import group_curves
+from engine.nonparametric.turnbull.logrank import log_rank
 from tests.simulations.curve_cohorts import (
     SCHEMES,
     TIMES,

@@ -27,9 +27,11 @@ from engine.language.call import Call
 from engine.language.fields import Flag, Numbers, OneOf, When
 from engine.language.spec import Command
 from engine.language.variable_fields import Variables
-from engine.nonparametric.turnbull import log_rank, report, turnbull
+from engine.nonparametric.turnbull import report
+from engine.nonparametric.turnbull.estimate import turnbull
 from engine.nonparametric.turnbull.group_curves import GroupCurve, group_curves
 from engine.nonparametric.turnbull.groups import IntervalGroups, interval_groups
+from engine.nonparametric.turnbull.logrank import log_rank
 from engine.nonparametric.turnbull.plot import turnbull_panels
 from engine.output.figure import Figure
 from engine.output.result import Block, Methods, Note, Result

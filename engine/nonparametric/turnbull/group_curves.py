@@ -9,14 +9,10 @@ import numpy as np
 from engine.base.arrays import Floats, Ints
 from engine.base.monitor import SILENT, Monitor
 from engine.curves.functions import step_values
-from engine.nonparametric.turnbull import (
-    LikelihoodRatio,
-    Median,
-    Turnbull,
-    confidence_limits,
-    median,
-    survival_variance,
-)
+from engine.nonparametric.turnbull.estimate import Turnbull
+from engine.nonparametric.turnbull.likelihood_ratio import LikelihoodRatio
+from engine.nonparametric.turnbull.limits import Median, confidence_limits, median
+from engine.nonparametric.turnbull.variance import survival_variance
 from engine.numerics.thin_tail import Tail
 
 # Budgets, in positions times intervals. A band is to take a second or so, whatever the size of the data.

@@ -13,7 +13,7 @@ from engine.data.groups import group_by
 from engine.errors import Code, UserError
 from engine.inference.fitted_model import HazardCurve
 from engine.language.terms import Term, variables_of
-from engine.nonparametric.turnbull import Turnbull, turnbull
+from engine.nonparametric.turnbull.estimate import Turnbull, turnbull
 from engine.output.result import Note
 from engine.times.intervals.checks import check_constant, usable_rows
 from engine.times.intervals.layout import Layout, Records, records_of

@@ -10,8 +10,8 @@ from engine.curves import tails
 from engine.curves.functions import FUNCTIONS
 from engine.data.column import Column
 from engine.data.dataset import Dataset
-from engine.nonparametric.turnbull import LogRank
 from engine.nonparametric.turnbull.group_curves import GroupCurve, survival_or_failure
+from engine.nonparametric.turnbull.logrank import LogRank
 from engine.numerics.tied_times import snapped_to_observed
 from engine.output.table import COUNT, P_VALUE, STATISTIC, Cell, Facts, Heading, Number, Row, Table
 

@@ -14,7 +14,7 @@ from engine.data.dataset import Dataset
 from engine.data.missing import finite_or_missing
 from engine.inference.fitted_model import Refitting, ResidualIntervals
 from engine.inference.outcomes import event_title
-from engine.nonparametric.turnbull import turnbull
+from engine.nonparametric.turnbull.estimate import turnbull
 from engine.output.figure import Axis, Panel, ReferenceLine, Series
 from engine.postestimation.curves.replication import Replication
 from engine.postestimation.curves.simulation import simulator

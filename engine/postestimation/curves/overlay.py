@@ -14,7 +14,7 @@ from engine.errors import Code, UserError
 from engine.inference.capabilities import require
 from engine.inference.estimates import Estimates
 from engine.nonparametric.kaplan_meier.estimate import LifeTable
-from engine.nonparametric.turnbull import turnbull
+from engine.nonparametric.turnbull.estimate import turnbull
 from engine.output.figure import Figure, Panel, Series
 from engine.postestimation.parametric import ParametricModel
 from engine.times.timing import Spans

@@ -12,7 +12,7 @@ import numpy as np
 from engine.base.arrays import Floats, Ints
 from engine.base.monitor import Monitor
 from engine.inference.fitted_model import Refitting
-from engine.nonparametric.turnbull import turnbull
+from engine.nonparametric.turnbull.estimate import turnbull
 
 Ends = tuple[Floats, Floats]
 NO_CHANCE = 1e-9

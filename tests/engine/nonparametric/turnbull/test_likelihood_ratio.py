@@ -5,7 +5,8 @@ from scipy.optimize import brentq, minimize
 from scipy.special import xlogy
 
 from engine.base.monitor import Cancelled, Monitor
-from engine.nonparametric.turnbull import LikelihoodRatio, turnbull
+from engine.nonparametric.turnbull.estimate import turnbull
+from engine.nonparametric.turnbull.likelihood_ratio import LikelihoodRatio
 from tests.simulations.curve_cohorts import event_times, intervals, visits
 
 INF = np.inf

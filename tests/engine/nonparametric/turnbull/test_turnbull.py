@@ -4,14 +4,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from engine.nonparametric.turnbull import (
-    confidence_limits,
-    log_rank,
-    median,
-    survival_variance,
-    turnbull,
-    variance,
-)
+from engine.nonparametric.turnbull import variance
+from engine.nonparametric.turnbull.estimate import turnbull
+from engine.nonparametric.turnbull.limits import confidence_limits, median
+from engine.nonparametric.turnbull.logrank import log_rank
+from engine.nonparametric.turnbull.variance import survival_variance
 
 INF = np.inf
 # The leukaemia data of R's survival package; the first 11 were maintained.

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 from dialogs.host import DialogHost
 from dialogs.lines import read_line
 from engine.data.dataset import Dataset
+from engine.inference.fitted_model import RowLayout
 from engine.language.binding import is_enabled, switch_values
 from engine.language.fields import Choice
 from engine.language.scanning import without_macros
@@ -83,11 +84,9 @@ def _choices_of_model(spec: Command, state: State) -> Texts:
 
 
 def _timing_of_model(state: State) -> Texts:
-    stored = state.estimates.stored if state.estimates else {}
-    times = str(stored.get("depvar", ""))
-    texts: Texts = {}
-    if stored.get("status"):
-        texts = {"id": str(stored.get("id", "")), "time": times, "status": str(stored["status"])}
-    elif len(times.split()) == 2 and "_t" not in times.split():
-        texts = {"interval": times}
-    return texts if all(name in state.data for text in texts.values() for name in str(text).split()) else {}
+    layout = state.estimates.model.row_layout() if state.estimates else RowLayout()
+    texts = {"interval": " ".join(layout.interval)}
+    if layout.status:
+        texts = {"id": layout.subject, "time": layout.time, "status": layout.status}
+    names = " ".join(texts.values()).split()
+    return dict(texts) if names and all(name in state.data for name in names) else {}

@@ -75,7 +75,13 @@ class RowLayout:
 
     subject: str = ""
     event: str = ""  # Says which of several events a row is about.
-    variables: tuple[str, ...] = ()  # All that hold the subjects, times and results.
+    interval: tuple[str, ...] = ()  # The lower and the upper end; empty with one row a visit.
+    time: str = ""  # Of a visit.
+    status: str = ""  # The result of a visit.
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(filter(None, (*self.interval, self.subject, self.time, self.status)))
 
 
 @dataclass(frozen=True, eq=False)

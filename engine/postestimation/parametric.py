@@ -12,7 +12,14 @@ from engine.data.dataset import Dataset
 from engine.errors import Code, UserError
 from engine.inference.capabilities import CoxSnellResiduals, Likelihood, Resampling, SurvivalCurves
 from engine.inference.estimates import Estimates
-from engine.inference.fitted_model import HazardCurve, LikelihoodKey, Pattern, Refitting, ResidualIntervals
+from engine.inference.fitted_model import (
+    HazardCurve,
+    LikelihoodKey,
+    Pattern,
+    Refitting,
+    ResidualIntervals,
+    RowLayout,
+)
 from engine.language.design import Part
 from engine.postestimation.at_values import Covariates
 from engine.postestimation.margins.response import Population
@@ -95,6 +102,9 @@ class ParametricModel(SurvivalCurves, CoxSnellResiduals, Likelihood, Resampling)
 
         fitted = self.cumulative_hazard_of(estimates, data, rows)
         return Refitting(spans.left, spans.right, np.zeros(len(rows), np.int64), None, fitted, residuals)
+
+    def row_layout(self) -> RowLayout:
+        return RowLayout(interval=self.fitted_timing().interval)
 
     def weight_variable(self) -> str:
         return self.fitted_timing().weight

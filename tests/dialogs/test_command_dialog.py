@@ -141,3 +141,14 @@ def test_the_keyboard_alone_fits_a_model(host, show, qtbot):
             special = {"\t": Qt.Key.Key_Tab, "\r": Qt.Key.Key_Return}
             qtbot.keyClick(QApplication.focusWidget(), special.get(key, key))
     assert host.submitted == [FIT]
+
+
+@pytest.mark.parametrize(
+    ("model", "options"),
+    [("stintcox", ""), ("stintreg", "distribution(weibull)"), ("stpm", "scale(hazard) df(1)")],
+)
+def test_a_new_dialog_takes_the_interval_of_any_model(host, show, model, options):
+    host.run(f"{model} i.treat, interval(ltime rtime) {options}")
+    assert show("stintcurve").line() == "stintcurve, interval(ltime rtime)"
+    host.run("rename ltime start")
+    assert show("stintcoxnp").line() == "stintcoxnp"

@@ -83,7 +83,8 @@ class IntervalModel(
         return aliases
 
     def row_layout(self) -> RowLayout:
-        return RowLayout(self.layout.id, self.event_variable, self.layout.variables)
+        layout = self.layout
+        return RowLayout(layout.id, self.event_variable, layout.interval, layout.time, layout.status)
 
     def event_row_ids(self, estimates: Estimates, outcome: int) -> Ints:
         event = self.events[outcome]

@@ -1,8 +1,9 @@
 from dataclasses import replace
 
 from engine.commands.shared.menus import SURVIVAL_SUMMARIES
-from engine.commands.shared.st_options import BY, GBSG, NOSHOW, grouped_records
+from engine.commands.shared.st_options import BY, GBSG, NOSHOW
 from engine.commands.survival import sts_list
+from engine.commands.survival._percentile_table import PercentileRows
 from engine.commands.survival._tail_remedies import alternatives
 from engine.curves.tails import tail_warning
 from engine.estimation.display_options import LEVEL, level_of
@@ -10,22 +11,12 @@ from engine.inference.wald import critical_value
 from engine.language.call import Call
 from engine.language.fields import Flag, Number
 from engine.language.spec import Command
-from engine.nonparametric.kaplan_meier.estimate import LifeTable
-from engine.nonparametric.kaplan_meier.life_tables import (
-    ALL_GROUPS,
-    by_group,
-    check_has_errors,
-    life_table,
-    methods_of,
-    percentile_footnotes,
-    reported_percentiles,
-    time_cell,
-    unreached_note,
-)
+from engine.nonparametric.kaplan_meier.life_tables import check_has_errors, methods_of
+from engine.nonparametric.tables import limit_headings
 from engine.output.result import Result
-from engine.output.table import Heading, Row, Table
+from engine.output.table import Heading
 from engine.session import Session
-from engine.times.st.records import AMOUNT, TIME_FORMAT, Records, settings_note
+from engine.times.st.records import AMOUNT, TIME_FORMAT, settings_note
 
 _NO_MEANS = "stci gives the median and other percentiles."
 
@@ -58,36 +49,21 @@ at which the curve's own confidence limits are. A time that is not reached lies 
 
 
 def run(session: Session, call: Call) -> Result:
-    records, groups, labels = grouped_records(session.data, call)
-    check_has_errors(records, "")
+    rows = PercentileRows(session.data, call)
+    check_has_errors(rows.records, "")
     level, percent = level_of(call, session), call["p"]
-
-    def summary(own: Records, table: LifeTable) -> tuple[float, ...]:
+    counts, times = [[own.subject_count] for own in rows.samples], []
+    for table in rows.tables:
         curves = (table.survival, *table.survival_limits(critical_value(level)))
-        return own.subject_count, *(table.first_time_below(curve, 1 - percent / 100) for curve in curves)
-
-    samples = [*(by_group(records, groups) if call["by"] else ()), records]
-    tables = [life_table(own) for own in samples]
-    *parts, total = summaries = list(map(summary, samples, tables))
-    rows = [Row((label, *map(time_cell, part))) for label, part in zip(labels, parts, strict=False)]
-    rows.append(Row(("Total", *map(time_cell, total)), style="total" if rows else "body"))
-    headings = (
-        Heading(""),
-        Heading("Subjects", AMOUNT),
-        Heading("Median" if percent == 50 else f"{percent:g}%", TIME_FORMAT),
-        *(Heading(end, TIME_FORMAT, f"{level:g}% conf. interval") for end in ("Lower", "Upper")),
-    )
-    named = [*labels, ALL_GROUPS] if parts else [""]
-    reported = reported_percentiles(tables, named, [percent])
-    footnotes = (
-        *unreached_note(rows),
-        *percentile_footnotes(tables, named, reported, [s[1:] for s in summaries]),
-    )
+        times.append([table.first_time_below(curve, 1 - percent / 100) for curve in curves])
+    estimate = Heading("Median" if percent == 50 else f"{percent:g}%", TIME_FORMAT)
+    headings = Heading("Subjects", AMOUNT), estimate, *limit_headings(level, TIME_FORMAT)
+    names = "N_sub", f"p{percent:g}".replace(".", "_"), "lb", "ub"
     return Result(
-        settings_note(records.settings, call["noshow"]),
-        records.note,
-        Table("", headings, tuple(rows), footnotes),
-        tail_warning(reported, alternatives(call, sts_list.SPEC)),
+        settings_note(rows.records.settings, call["noshow"]),
+        rows.records.note,
+        rows.table(headings, counts, times, [percent]),
+        tail_warning(rows.reported([percent]), alternatives(call, sts_list.SPEC)),
         methods_of("survival", limits=True),
-        returned=dict(zip(("N_sub", f"p{percent:g}".replace(".", "_"), "lb", "ub"), total, strict=True)),
+        returned=dict(zip(names, counts[-1] + times[-1], strict=True)),
     )

@@ -18,12 +18,11 @@ from engine.output.result import Note, Result, warning
 from engine.session import Session
 from engine.times.study.follow_up import interval_study_line
 from engine.times.visits import report
-from engine.times.visits.build import Build, build
+from engine.times.visits.build import Build, build, interval_columns
 from engine.times.visits.clock import AS_RECORDED, UNITS, UNNAMED
 from engine.times.visits.corrections import as_note
 from engine.times.visits.fields import TimeVariable, TimeVariables
 from engine.times.visits.row_checks import input_names
-from engine.times.visits.subject_data import interval_columns
 
 _VISITS, _OPTIONS = "Visits", "Options"
 _ENDS, _LONG, _WIDE = (When("layout", (layout,)) for layout in ("ends", "long", "wide"))

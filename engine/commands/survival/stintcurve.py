@@ -34,7 +34,7 @@ from engine.nonparametric.turnbull.groups import IntervalGroups, interval_groups
 from engine.nonparametric.turnbull.logrank import log_rank
 from engine.nonparametric.turnbull.plot import turnbull_panels
 from engine.output.figure import Figure
-from engine.output.result import Block, Methods, Note, Result
+from engine.output.result import Block, Methods, Note, Result, warning
 from engine.session import Session
 
 MOST_LISTED, MOST_TIMES = 5_000, 1_000
@@ -192,11 +192,9 @@ def _test(
     pooled = turnbull(groups.records.left, groups.records.right, session.monitor)
     test = log_rank(pooled, groups.codes)
     if not test.df:
-        return [
-            Note("There is no test: these intervals say nothing about which group came first.", "warning")
-        ], {}
+        return [warning("There is no test: these intervals say nothing about which group came first.")], {}
     title = "Log-rank test" if pooled.is_product_limit else "Generalized log-rank test"
-    return [*report.log_rank_blocks(curves, test, title)], {"chi2": test.chi2, "df": test.df, "p": test.p}
+    return [*report.log_rank_blocks(curves, test, title)], dict(test.numbers)
 
 
 def _methods(group: GroupCurve, found: list[report.SurvivalAt], tested: bool) -> Methods:

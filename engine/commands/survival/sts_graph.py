@@ -13,6 +13,7 @@ from engine.commands.shared.st_options import (
     grouped_records,
 )
 from engine.commands.survival._risk_table_option import RiskTimes, risk_table_labels
+from engine.commands.survival.sts_list import FUNCTIONS
 from engine.curves.drawing import group_labels
 from engine.curves.functions import Request
 from engine.curves.tails import tail_legend
@@ -22,7 +23,7 @@ from engine.language.call import Call
 from engine.language.fields import Choice, Flag, Number, OneOf, When
 from engine.language.spec import Command
 from engine.nonparametric.kaplan_meier.life_tables import by_group, check_has_errors, life_table, methods_of
-from engine.nonparametric.kaplan_meier.plot import Plot
+from engine.nonparametric.kaplan_meier.plot import Plot, round_times
 from engine.output.figure import Figure
 from engine.output.result import Result
 from engine.session import Session
@@ -52,12 +53,7 @@ SPEC = Command(
         OneOf(
             "function",
             "Function",
-            {
-                "survival": "Survivor function",
-                "failure": "Failure function",
-                "cumhaz": "Cumulative hazard function",
-                "hazard": "Hazard function, smoothed",
-            },
+            FUNCTIONS | {"hazard": "Hazard function, smoothed"},
             default="survival",
             shorts={"survival": "sur", "failure": "f"},
         ),
@@ -116,22 +112,17 @@ def run(session: Session, call: Call) -> Result:
     level = level_of(call, session) if call["ci"] else None
     function = "cumhaz" if call["na"] else call["function"]
     risk_title, risk_labels = risk_table_labels(call, data, len(groups))
+    span = _span(call, last)
     plot = Plot(
-        Request(
-            function,
-            _span(call, last),
-            call["kernel"],
-            call["width"],
-            correct_boundary=not call["noboundary"],
-        ),
+        Request(function, span, call["kernel"], call["width"], correct_boundary=not call["noboundary"]),
         time_label=time_caption(data, records.settings),
         level=level,
         censored=call["censored"],
-        risk_times=_risk_times(call),
+        risk_times=_risk_times(call, span or (0.0, last)),
         origin=not call["noorigin"],
         risk_title=risk_title,
         risk_labels=risk_labels,
-    ).with_risk_times(last)
+    )
     if call["separate"]:
         panels = [
             replace(replace(plot, risk_labels=risk_labels[i : i + 1]).panel([table], [""]), title=labels[i])
@@ -157,11 +148,11 @@ def _span(call: Call, last: float) -> tuple[float, float] | None:
     return span
 
 
-def _risk_times(call: Call) -> tuple[float, ...] | None:
+def _risk_times(call: Call, span: tuple[float, float]) -> tuple[float, ...] | None:
     """The times of the risk table. It stands under the ticks, so risktable() or xlabel() sets both."""
     if not call.given("risktable"):
         return None
     ticks = tuple(at for at, _ in call["xlabel"]["at"]) if call["xlabel"] else ()
     if call["risktable"] and ticks and set(ticks) != set(call["risktable"]):
         raise UserError("The numbers at risk stand under the ticks: give the times once.", field="risktable")
-    return tuple(call["risktable"]) or ticks
+    return tuple(call["risktable"]) or ticks or tuple(round_times(*span).tolist())

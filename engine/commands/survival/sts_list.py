@@ -22,11 +22,12 @@ from engine.nonparametric.kaplan_meier.life_tables import (
     methods_of,
 )
 from engine.nonparametric.kaplan_meier.plot import round_times
+from engine.nonparametric.tables import limit_headings
 from engine.numerics.thin_tail import Tail
 from engine.output.result import Result
 from engine.output.table import Heading, Row, Table
 from engine.session import Session
-from engine.times.st.records import AMOUNT, TIME_FORMAT, settings_note
+from engine.times.st.records import AMOUNT, TIME_FORMAT, Records, settings_note
 
 MOST_ROWS = 20_000
 SHARE = "%9.4f"
@@ -88,18 +89,13 @@ def run(session: Session, call: Call) -> Result:
         ]
         rows = list(_rows(columns))
     else:
-        headings, rows = _listing(
-            call, tables, labels, times, level, late=bool(records.gaps.any()), errors=errors
-        )
+        headings, rows = _listing(call, records, tables, labels, times, level)
     footnotes: tuple[str, ...] = () if errors else ("There are no standard errors, because of the pweights.",)
     footnotes += tails.tail_footnotes(labels, [_tail_shown(table, times) for table in tables])
-    asked = [
-        value
-        for table, label in zip(tables, labels, strict=True)
-        for value in tails.values_at(
-            _known(table, function, np.unique(call["at"] or ())), label, table.tail()
-        )
-    ]
+    asked = []
+    for table, label in zip(tables, labels, strict=True):
+        typed = table.snapped(np.unique(call["at"] or ()))
+        asked += tails.values_at(typed[_is_known(table, function, typed)], label, table.tail())
     return Result(
         settings_note(records.settings, call["noshow"]),
         records.note,
@@ -114,11 +110,6 @@ def _tail_shown(table: LifeTable, times: Floats | None) -> Tail | None:
     return tail if tail and (times is None or table.snapped(times)[-1] > tail.after) else None
 
 
-def _known(table: LifeTable, function: str, times: Floats) -> Floats:
-    times = table.snapped(times)
-    return times[_is_known(table, function, times)]
-
-
 def _is_known(table: LifeTable, function: str, times: Floats) -> Mask:
     # Once everyone has failed, survival is known to stay at zero.
     return (times <= table.times[-1]) | (function != "cumhaz" and table.survival[-1] == 0)
@@ -130,14 +121,13 @@ def _function(call: Call) -> str:
 
 def _listing(
     call: Call,
+    records: Records,
     tables: list[LifeTable],
     labels: list[str],
     times: Floats | None,
     level: float,
-    *,
-    late: bool,
-    errors: bool,
 ) -> tuple[list[Heading], list[Row]]:
+    late, errors = bool(records.gaps.any()), has_errors(records)
     rows: list[Row] = []
     for table, label in zip(tables, labels, strict=True):
         counts = (
@@ -152,8 +142,7 @@ def _listing(
     headings = [Heading(name, TIME_FORMAT if name == "Time" else AMOUNT) for name in counts]
     headings.append(Heading(FUNCTIONS[_function(call)], SHARE))
     if errors:
-        limits = (Heading(end, SHARE, f"{level:g}% conf. interval") for end in ("Lower", "Upper"))
-        headings += [Heading("Std. err.", SHARE), *limits]
+        headings += [Heading("Std. err.", SHARE), *limit_headings(level, SHARE)]
     return headings, rows
 
 

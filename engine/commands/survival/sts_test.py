@@ -6,16 +6,16 @@ from engine.commands.shared.menus import SURVIVAL_SUMMARIES
 from engine.commands.shared.st_options import GBSG, NOSHOW
 from engine.data.dataset import Dataset
 from engine.data.groups import Groups, group_by
-from engine.data.matrix import Matrix, StoredValue
+from engine.data.matrix import Matrix
 from engine.errors import Code, UserError, listed
-from engine.inference.wald import ChiSquaredTest
 from engine.language.call import Call
 from engine.language.fields import Flag, Numbers, OneOf, When
 from engine.language.spec import Command
 from engine.language.variable_fields import Variables
 from engine.nonparametric.kaplan_meier.rank_tests import Comparison, RankTest
+from engine.nonparametric.tables import chi_squared_facts
 from engine.output.result import Block, Methods, Result
-from engine.output.table import COUNT, P_VALUE, STATISTIC, Cell, Facts, Heading, Number, Row, Table
+from engine.output.table import STATISTIC, Heading, Row, Table
 from engine.session import Session
 from engine.times.st.records import AMOUNT, Records, settings_note, st_records
 
@@ -82,7 +82,7 @@ def run(session: Session, call: Call) -> Result:
     times = records.entry, records.exit, records.failed, records.weights_or_ones
     test = RankTest(*times, groups.codes, strata.codes, method, call["fh"] or (0.0, 0.0))
     found = test.compare()
-    overall = ChiSquaredTest(*found.chi_squared())
+    overall = found.chi_squared()
     if not overall.df:
         raise UserError(
             "No test is possible: at no failure are two groups at risk together.", Code.NOT_ESTIMABLE
@@ -94,15 +94,14 @@ def run(session: Session, call: Call) -> Result:
     for stratum in range(len(strata) if call["detail"] else 0):
         own = test.compare(stratum)
         blocks.append(_table(strata.caption(data, stratum), heading, labels, own, method))
-        blocks.append(Facts("", _test_items(ChiSquaredTest(*own.chi_squared()))))
+        blocks.append(chi_squared_facts("", own.chi_squared()))
     stratified = f", stratified by {listed(call['strata'])}" if call["strata"] else ""
     blocks.append(_table(f"{name} test{stratified}", heading, labels, found, method))
-    blocks.append(Facts("Test of equal survivor functions", _test_items(overall)))
-    stored: dict[str, StoredValue] = {"chi2": overall.chi2, "df": overall.df, "p": overall.p}
-    stored |= {"u": Matrix.of(found.score), "V": Matrix.of(found.variance)}
+    blocks.append(chi_squared_facts("Test of equal survivor functions", overall))
+    stored = overall.numbers | {"u": Matrix.of(found.score), "V": Matrix.of(found.variance)}
     if call["trend"]:
-        trend = ChiSquaredTest(found.trend(data.numbers(groups.names[0])[groups.first_rows]), 1)
-        blocks.append(Facts("Test for trend", _test_items(trend)))
+        trend = found.trend(data.numbers(groups.names[0])[groups.first_rows])
+        blocks.append(chi_squared_facts("Test for trend", trend))
         stored |= {"chi2_tr": trend.chi2, "df_tr": 1, "p_tr": trend.p}
     methods = Methods(
         f"Survival was compared between groups with the {name.replace('Log', 'log')} test{stratified}."
@@ -132,21 +131,11 @@ def _check(call: Call, data: Dataset, records: Records, groups: Groups, strata: 
 
 
 def _table(title: str, heading: str, labels: Sequence[str], found: Comparison, method: str) -> Table:
-    columns = [found.observed, found.expected, *([] if method == "logrank" else [found.score])]
-    headings = [
-        Heading(heading),
-        Heading("Observed", AMOUNT, "Events"),
-        Heading("Expected", STATISTIC, "Events"),
-    ]
-    headings += [] if method == "logrank" else [Heading("Sum of ranks", STATISTIC)]
+    columns = [found.observed, found.expected]
+    headings = [Heading("Observed", AMOUNT, "Events"), Heading("Expected", STATISTIC, "Events")]
+    if method != "logrank":
+        columns.append(found.score)
+        headings.append(Heading("Sum of ranks", STATISTIC))
     rows = [Row((label, *cells)) for label, cells in zip(labels, np.transpose(columns).tolist(), strict=True)]
     total = Row(("Total", *(float(column.sum()) for column in columns)), style="total")
-    return Table(title, tuple(headings), (*rows, total))
-
-
-def _test_items(test: ChiSquaredTest) -> tuple[tuple[str, Cell], ...]:
-    return (
-        ("Chi-squared", Number(test.chi2, STATISTIC)),
-        ("Degrees of freedom", Number(test.df, COUNT)),
-        ("p-value", Number(test.p, P_VALUE)),
-    )
+    return Table(title, (Heading(heading), *headings), (*rows, total))

@@ -1,24 +1,18 @@
 """Kaplan-Meier estimates for groups of st records."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.base.arrays import Floats, Ints
-from engine.curves.tails import Reported, reported_footnotes, tail_footnotes
 from engine.data.groups import Groups
 from engine.errors import UserError
 from engine.inference.fitted_model import HazardCurve
 from engine.inference.wald import critical_value
 from engine.nonparametric.kaplan_meier.estimate import LifeTable
 from engine.output.result import Methods
-from engine.output.table import Cell, Row
 from engine.times.st.records import Records
 
-NOT_REACHED = "NR"
-ALL_GROUPS = "all groups together"
 _KAPLAN_MEIER = (
     "Kaplan EL, Meier P. Nonparametric estimation from incomplete observations. "
     "J Am Stat Assoc 1958;53:457–481."
@@ -75,39 +69,6 @@ def hazard_curve(table: LifeTable, label: str = "", *, product_limit: bool = Tru
     with np.errstate(divide="ignore"):
         cumulative = -np.log(table.survival) if product_limit else table.cumulative_hazard
     return HazardCurve(table.times[jumps], cumulative[jumps], float(table.times[-1]), label)
-
-
-def time_cell(time: float) -> Cell:
-    return NOT_REACHED if math.isnan(time) else time
-
-
-def unreached_note(rows: Sequence[Row]) -> tuple[str, ...]:
-    return (f"{NOT_REACHED}: not reached.",) if any(NOT_REACHED in row.cells[1:] for row in rows) else ()
-
-
-def reported_percentiles(
-    tables: Sequence[LifeTable], groups: Sequence[str], percents: Sequence[float]
-) -> list[Reported]:
-    names = {percent: "the median" if percent == 50 else f"the {percent:g}% time" for percent in percents}
-    return [
-        Reported(name, group, table.percentile(percent), table.tail())
-        for table, group in zip(tables, groups, strict=True)
-        for percent, name in names.items()
-    ]
-
-
-def percentile_footnotes(
-    tables: Sequence[LifeTable],
-    groups: Sequence[str],
-    reported: Sequence[Reported],
-    shown: Sequence[Sequence[float]],
-) -> tuple[str, ...]:
-    """Footnotes on thin tails. A group's is named if a time in its row lies there or is not reached."""
-    tails = [
-        tail if (tail := table.tail()) and not all(time <= tail.after for time in times) else None
-        for table, times in zip(tables, shown, strict=True)
-    ]
-    return *reported_footnotes(reported), *tail_footnotes(groups, tails)
 
 
 def has_errors(records: Records) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import zip_longest
 
 import numpy as np
@@ -24,7 +24,7 @@ class Plot:
     time_label: str
     level: float | None = None  # The confidence level of the band, if there is one.
     censored: str = "none"  # "single" for marks; "number" adds how many.
-    risk_times: tuple[float, ...] | None = None  # Empty to have them chosen; None for no table.
+    risk_times: tuple[float, ...] | None = None  # None for no table.
     origin: bool = True  # Draw from the start, not from the first exit.
     risk_title: str | None = None
     risk_labels: Sequence[str | None] = ()  # For the table's rows, in place of the groups' own.
@@ -92,11 +92,6 @@ class Plot:
         )
         title = RiskTable.title if self.risk_title is None else self.risk_title
         return RiskTable(tuple(times.tolist()), counts, title)
-
-    def with_risk_times(self, last_time: float) -> "Plot":
-        if self.risk_times != ():
-            return self
-        return replace(self, risk_times=tuple(round_times(*(self.request.span or (0.0, last_time))).tolist()))
 
 
 def _short_labels(labels: Sequence[str]) -> Sequence[str]:

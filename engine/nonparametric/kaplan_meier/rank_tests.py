@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.base.arrays import Floats, Ints, Mask
+from engine.inference.wald import ChiSquaredTest
 from engine.numerics.products import gram
 from engine.numerics.risk_sets import RiskSets
 
@@ -20,8 +21,8 @@ class Comparison:
     score: Floats  # The weighted sum of observed less expected failures.
     variance: Floats
 
-    def chi_squared(self) -> tuple[float, int]:
-        """The statistic and its degrees of freedom. A group that is never at risk with others adds none."""
+    def chi_squared(self) -> ChiSquaredTest:
+        """The test of equal curves. A group that is never at risk with others adds no degree of freedom."""
         scale = np.sqrt(np.diag(self.variance).clip(min=0))
         kept = np.flatnonzero(scale > 0)
         values, vectors = np.linalg.eigh(
@@ -29,12 +30,12 @@ class Comparison:
         )
         positive = values > NO_VARIANCE
         parts = (self.score[kept] / scale[kept]) @ vectors[:, positive]
-        return float(parts**2 @ (1 / values[positive])), int(positive.sum())
+        return ChiSquaredTest(float(parts**2 @ (1 / values[positive])), int(positive.sum()))
 
-    def trend(self, values: Floats) -> float:
-        """The chi-squared statistic, on one degree of freedom, for a trend in the groups' `values`."""
+    def trend(self, values: Floats) -> ChiSquaredTest:
+        """The test for a trend in the groups' `values`."""
         centred = values - values.mean()
-        return float((centred @ self.score) ** 2 / (centred @ self.variance @ centred))
+        return ChiSquaredTest(float((centred @ self.score) ** 2 / (centred @ self.variance @ centred)), df=1)
 
 
 class RankTest:

@@ -51,11 +51,8 @@ class LikelihoodRatio:
         centres = np.zeros((2, len(positions)))
         if len(self._drop_positions) > 2 * most:
             centres = _arcsine_root(np.array([self._estimate(positions, side) for side in (BELOW, ABOVE)]))
-        known, new, exact = (
-            np.empty(0, np.int64),
-            self._first_knots(positions, most // 2),
-            np.empty_like(centres),
-        )
+        known, new = np.empty(0, np.int64), self._first_knots(positions, most // 2)
+        exact = np.empty_like(centres)
         while len(new):
             exact[:, new] = self._limits(positions[new], self._is_large, len(known), most)
             known = np.union1d(known, new)
@@ -67,10 +64,8 @@ class LikelihoodRatio:
         angles = centres + np.array([np.interp(positions, positions[known], own) for own in distances])
         # A limit never rises, so it lies between the two that are known on either side.
         every = np.arange(len(positions))
-        after, before = (
-            known[np.searchsorted(known, every)],
-            known[np.searchsorted(known, every, "right") - 1],
-        )
+        after = known[np.searchsorted(known, every)]
+        before = known[np.searchsorted(known, every, "right") - 1]
         low, high = np.clip(np.sin(angles.clip(0, np.pi / 2)) ** 2, exact[:, after], exact[:, before])
         return np.minimum.accumulate(low), np.maximum.accumulate(high[::-1])[::-1]
 
@@ -125,11 +120,9 @@ class LikelihoodRatio:
 
     def _is_unbounded(self, position: int, side: int) -> bool:
         """Whether nobody is known to be free of the event there (below), or to have had it (above)."""
-        return (
-            position > self._profiles.last_left_end
-            if side == BELOW
-            else position < self._profiles.first_right_end
-        )
+        if side == BELOW:
+            return position > self._profiles.last_left_end
+        return position < self._profiles.first_right_end
 
     def _reaches_half(self, position: int, side: int) -> bool:
         """Whether the limit on this side is at one half or beyond it."""

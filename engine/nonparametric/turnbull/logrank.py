@@ -4,24 +4,21 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
 
 from engine.base.arrays import Floats, Ints
+from engine.inference.wald import ChiSquaredTest
 from engine.nonparametric.turnbull.estimate import Turnbull
 from engine.nonparametric.turnbull.variance import LevelInformation
 
 NO_INFORMATION = 1e-7
 
 
-@dataclass(frozen=True, eq=False)
-class LogRank:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LogRank(ChiSquaredTest):
     """A group's score is its excess of events. `df` is zero if the data cannot compare the groups."""
 
     scores: Floats
     variance: Floats
-    chi2: float
-    df: int
-    p: float
 
 
 def log_rank(pooled: Turnbull, groups: Ints) -> LogRank:
@@ -37,7 +34,7 @@ def log_rank(pooled: Turnbull, groups: Ints) -> LogRank:
     used = eigenvalues > NO_INFORMATION * max(eigenvalues.max(initial=0), 1)
     df = int(used.sum())
     chi2 = float(((scores[kept] @ directions[:, used]) ** 2 / eigenvalues[used]).sum()) if df else math.nan
-    return LogRank(scores, variance, chi2, df, float(chdtrc(df, chi2)) if df else math.nan)
+    return LogRank(chi2, df, scores=scores, variance=variance)
 
 
 def _from_risk_sets(pooled: Turnbull, members: np.ndarray) -> tuple[Floats, Floats]:

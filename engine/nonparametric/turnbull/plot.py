@@ -22,10 +22,8 @@ def turnbull_panels(
         return [
             Panel(tuple(own), TIME_AXIS, y, group.label) for own, group in zip(drawn, groups, strict=True)
         ]
-    # Shading goes under every curve.
-    return [
-        Panel(tuple(sorted((s for own in drawn for s in own), key=lambda s: s.kind == "step")), TIME_AXIS, y)
-    ]
+    shading_first = sorted((s for own in drawn for s in own), key=lambda s: s.kind == "step")
+    return [Panel(tuple(shading_first), TIME_AXIS, y)]
 
 
 def _series(group: GroupCurve, style: int, failure: bool, bands: bool, labelled: bool) -> list[Series]:

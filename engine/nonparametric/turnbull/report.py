@@ -10,10 +10,11 @@ from engine.curves import tails
 from engine.curves.functions import FUNCTIONS
 from engine.data.column import Column
 from engine.data.dataset import Dataset
+from engine.nonparametric.tables import chi_squared_facts, limit_headings
 from engine.nonparametric.turnbull.group_curves import GroupCurve, survival_or_failure
 from engine.nonparametric.turnbull.logrank import LogRank
 from engine.numerics.tied_times import snapped_to_observed
-from engine.output.table import COUNT, P_VALUE, STATISTIC, Cell, Facts, Heading, Number, Row, Table
+from engine.output.table import COUNT, STATISTIC, Facts, Heading, Row, Table
 
 TIME_FORMAT, SHARE = "%7.0g", "%6.4f"
 NOT_REACHED = "not reached"
@@ -63,35 +64,22 @@ def reported_medians(groups: Sequence[GroupCurve]) -> list[tails.Reported]:
 
 
 def median_table(groups: Sequence[GroupCurve], level: float) -> Table:
-    def time(value: float) -> Cell:
-        return NOT_REACHED if np.isnan(value) else value
-
     spans = any(not group.curve.is_product_limit for group in groups)
     rows = []
     for group in groups:
         found = group.median
-        times = [found.time, found.lower, found.upper]
-        if spans:
-            times.insert(0, found.after)
-        rows.append(Row((group.label or "All subjects", group.subjects, group.events, *map(time, times))))
-    medians = [Heading(text, TIME_FORMAT, "Median") for text in ("After", "By")]
-    counts = Heading("Group"), Heading("Subjects", COUNT), Heading("Events", COUNT)
-    footnotes = (*tails.reported_footnotes(reported_medians(groups)), *_tail_footnotes(groups))
+        times = [*([found.after] if spans else []), found.time, found.lower, found.upper]
+        cells = (NOT_REACHED if np.isnan(time) else time for time in times)
+        rows.append(Row((group.label or "All subjects", group.subjects, group.events, *cells)))
+    headings = [Heading("Group"), Heading("Subjects", COUNT), Heading("Events", COUNT)]
+    footnotes = [*tails.reported_footnotes(reported_medians(groups)), *_tail_footnotes(groups)]
     if spans:
-        footnotes = (
-            "The curve reaches one half between these two times; the data cannot say where.",
-            *footnotes,
-        )
-    return Table(
-        "Median time to the event",
-        (
-            *counts,
-            *(medians if spans else [Heading("Median", TIME_FORMAT)]),
-            *_limit_headings(level, TIME_FORMAT),
-        ),
-        tuple(rows),
-        footnotes,
-    )
+        headings += [Heading(text, TIME_FORMAT, "Median") for text in ("After", "By")]
+        footnotes.insert(0, "The curve reaches one half between these two times; the data cannot say where.")
+    else:
+        headings.append(Heading("Median", TIME_FORMAT))
+    headings += limit_headings(level, TIME_FORMAT)
+    return Table("Median time to the event", tuple(headings), tuple(rows), tuple(footnotes))
 
 
 def table_at(found: Sequence[SurvivalAt], level: float, failure: bool) -> Table:
@@ -108,7 +96,7 @@ def table_at(found: Sequence[SurvivalAt], level: float, failure: bool) -> Table:
             for row, kinds in zip(values, own.remarks, strict=True)
         ]
     name = "Failure" if failure else "Survival"
-    headings = Heading("Time", TIME_FORMAT), Heading(name, SHARE), *_limit_headings(level, SHARE)
+    headings = Heading("Time", TIME_FORMAT), Heading(name, SHARE), *limit_headings(level, SHARE)
     footnotes = [text for kind, text in _REMARKS.items() if kind in used]
     footnotes += _tail_footnotes([own.group for own in found]) if _THIN in used else ()
     if used:
@@ -127,13 +115,8 @@ def log_rank_blocks(groups: Sequence[GroupCurve], test: LogRank, title: str) -> 
         Heading("Expected", STATISTIC),
         Heading("Excess", STATISTIC),
     )
-    figures = (
-        ("Chi-squared", Number(test.chi2, STATISTIC)),
-        ("Degrees of freedom", Number(test.df, COUNT)),
-        ("p-value", Number(test.p, P_VALUE)),
-    )
     table = Table("Events against those expected under equal hazards", headings, tuple(rows))
-    return table, Facts(title, figures)
+    return table, chi_squared_facts(title, test)
 
 
 def listing(groups: Sequence[GroupCurve], level: float, failure: bool) -> Table:
@@ -146,7 +129,7 @@ def listing(groups: Sequence[GroupCurve], level: float, failure: bool) -> Table:
     headings = (
         *(Heading(text, TIME_FORMAT, "Span") for text in ("After", "By")),
         *(Heading(text, SHARE) for text in ("Failure" if failure else "Survival", "Std. err.")),
-        *_limit_headings(level, SHARE),
+        *limit_headings(level, SHARE),
     )
     footnotes = ["Each holds from the end of its span to the start of the next."]
     if groups[0].ratio:
@@ -166,10 +149,6 @@ def as_dataset(groups: Sequence[GroupCurve], failure: bool) -> Dataset:
     which = np.repeat(np.array([g.label for g in groups], object), [len(g.curve.times) for g in groups])
     columns = [Column(name, own, label) for (name, label), own in zip(labels.items(), values, strict=True)]
     return Dataset.of([Column("group", which, "Group"), *columns] if groups[0].label else columns)
-
-
-def _limit_headings(level: float, format: str) -> list[Heading]:
-    return [Heading(text, format, f"{level:g}% conf. interval") for text in ("Lower", "Upper")]
 
 
 def _tail_footnotes(groups: Sequence[GroupCurve]) -> tuple[str, ...]:

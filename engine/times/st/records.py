@@ -139,11 +139,8 @@ def st_records(
     kept = data.numbers("_st") == 1
     if not kept.any():
         raise UserError("stset left no rows to analyse. Check its report.", Code.NO_ROWS, offer="stset")
-    kept, variables, failed = (
-        kept if chosen is None else kept & chosen,
-        tuple(variables),
-        data.numbers("_d") == 1,
-    )
+    kept = kept if chosen is None else kept & chosen
+    variables, failed = tuple(variables), data.numbers("_d") == 1
     first_only = None
     if settings.id:
         first_only = first_row_warning(data, [settings.id], data.numbers("_t"), failed, kept, variables)

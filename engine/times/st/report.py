@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.data.dataset import Dataset
 from engine.errors import counted, name_rows
-from engine.output.result import Block, Note
+from engine.output.result import Block, warning
 from engine.output.table import COUNT, Cell, Facts, Heading, Number, Row, Table
 from engine.times.st.declaration import Exclusion
 from engine.times.st.records import AMOUNT, Records, analysis_time_text, records_at
@@ -26,12 +26,8 @@ def report(data: Dataset, exclusions: Sequence[Exclusion] = ()) -> list[Block]:
     if wrong := [exclusion.rows for exclusion in exclusions if exclusion.probable_error]:
         rows_wrong = np.concatenate(wrong)
         count = counted(len(rows_wrong), "row")
-        blocks.append(
-            Note(
-                f"{count} left out for what may be an error in the data: check {name_rows(rows_wrong)}.",
-                "warning",
-            )
-        )
+        text = f"{count} left out for what may be an error in the data: check {name_rows(rows_wrong)}."
+        blocks.append(warning(text))
     return blocks + _coding_notes(data, settings)
 
 
@@ -85,4 +81,4 @@ def _coding_notes(data: Dataset, settings: StSettings) -> list[Block]:
         )
         if has_own_code and (unknown := kept & column.missing()).any():
             notes.append(f"{settings.failure} is missing in {name_rows(unknown)}, which counts as censored.")
-    return [Note(text, "warning") for text in notes]
+    return [warning(text) for text in notes]

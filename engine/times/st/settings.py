@@ -1,6 +1,5 @@
 """What stset was told, kept with the data under Stata's own characteristic names."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 
 from engine.data.dataset import Dataset
@@ -103,10 +102,8 @@ def with_settings(data: Dataset, settings: StSettings) -> Dataset:
     stored = {key: getattr(settings, name) for name, key in _CHARACTERISTICS.items()}
     stored |= {"_dta": "st", "st_ver": "2", "st_s": settings.scale, "st_w": settings.weight_clause}
     stored |= {"st_t": "_t", "st_t0": "_t0", "st_d": "_d"}
-    return replace(
-        data,
-        characteristics=_other_characteristics(data) | {key: text for key, text in stored.items() if text},
-    )
+    given = {key: text for key, text in stored.items() if text}
+    return replace(data, characteristics=_other_characteristics(data) | given)
 
 
 def without_settings(data: Dataset) -> Dataset:
@@ -116,5 +113,5 @@ def without_settings(data: Dataset) -> Dataset:
 
 
 def _other_characteristics(data: Dataset) -> dict[str, str]:
-    known: Mapping[str, str] = data.characteristics
+    known = data.characteristics
     return {key: text for key, text in known.items() if key != "_dta" and not key.startswith("st_")}

@@ -22,7 +22,7 @@ def declared_study(data: Dataset, records: Records) -> list[Note]:
     repeats = _repeats(data, records)
     warnings = (
         status_warning(data, records) or doubtful_codes_warning(data, records),
-        _repeated_by_mistake(data, records, repeats) if repeats else _endpoints_as_periods(data, records),
+        _repeated_by_mistake(data, records, repeats),
     )
     return [_summary_line(data, records, repeats), *time_notes(data, records), *filter(None, warnings)]
 
@@ -42,9 +42,7 @@ def study_warnings(data: Dataset, records: Records, used: Sequence[str]) -> list
     repeats = _repeats(data, records)
     warnings = [*time_notes(data, records), status_warning(data, records, used)]
     if not (repeats and used and repeats.are_told_apart(data, used)):
-        warnings.append(
-            _repeated_by_mistake(data, records, repeats) if repeats else _endpoints_as_periods(data, records)
-        )
+        warnings.append(_repeated_by_mistake(data, records, repeats))
     return [_with_rerun(note) for note in warnings if note and is_warning(note)]
 
 
@@ -81,7 +79,9 @@ def _restricting(records: Records, caption: str, condition: str) -> Remedy:
     return Remedy(caption, f"streset if {outset}{condition}")
 
 
-def _repeated_by_mistake(data: Dataset, records: Records, repeats: Repeats) -> Note | None:
+def _repeated_by_mistake(data: Dataset, records: Records, repeats: Repeats | None) -> Note | None:
+    if repeats is None:
+        return _endpoints_as_periods(data, records)
     if note := repeats.mistake_warning(data, partial(_restricting, records)):
         return note
     earlier, later = repeats.neighbours(records.exit)

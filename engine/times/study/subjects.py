@@ -24,9 +24,8 @@ from engine.times.study.names import (
 )
 from engine.times.study.status import Status, status_of
 
-Restricting = Callable[
-    [str, str], Remedy
-]  # From a caption and a condition, the remedy that keeps those rows.
+# From a caption and a condition, the remedy that keeps those rows.
+Restricting = Callable[[str, str], Remedy]
 FEW_REPEATS = 0.2  # Of the subjects. Where more have several rows, that is taken to be the design.
 _has_repeats: WeakKeyDictionary[Column, bool] = WeakKeyDictionary()
 

@@ -1,7 +1,7 @@
 """One row a subject, with each variable's value at entry, and warnings where only later values exist."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -85,7 +85,7 @@ def at_baseline(data: Dataset, intervals: Intervals, without: Sequence[str], opt
             f"Left empty, as no value dates from entry or before: {listed(names)}. The option "
             "baseline(first) takes later ones."
         )
-    return Baseline(subjects, tuple(remarks), _warnings(taken, options))
+    return Baseline(subjects, tuple(remarks), tuple(_warnings(taken, options)))
 
 
 def _sources(data: Dataset, intervals: Intervals, entry_name: str | None) -> _Sources:
@@ -215,20 +215,17 @@ def _is_time_invariant(
     return on_first_rows and (is_category or is_indicator or bool(_TRAIT_IF_ON_FIRST_ROWS.search(words)))
 
 
-def _warnings(taken: Sequence[_EntryValues], options: Arguments) -> tuple[VisitWarning, ...]:
-    warnings = []
+def _warnings(taken: Sequence[_EntryValues], options: Arguments) -> Iterator[VisitWarning]:
     if kept := [one for one in taken if len(one.kept)]:
         text = (
             f"Values from after entry stand for the value at entry: {_described(kept, 'kept')}. The event "
             "may have changed them, so use these as covariates only if they cannot change."
         )
         if options["baseline"] == "entry" or all(one.describes_subject for one in kept):
-            warnings.append(VisitWarning(text))
+            yield VisitWarning(text)
         else:
             correction = Correction("Leave later values empty", options={"baseline": "entry"})
-            warnings.append(
-                VisitWarning(f"{text} The option baseline(entry) leaves such values empty.", (correction,))
-            )
+            yield VisitWarning(f"{text} The option baseline(entry) leaves such values empty.", (correction,))
     if left_out := [one for one in taken if len(one.left_out)]:
         text = (
             f"Left empty, since the only values date from after entry: {_described(left_out, 'left_out')}. A "
@@ -236,12 +233,9 @@ def _warnings(taken: Sequence[_EntryValues], options: Arguments) -> tuple[VisitW
         )
         if options["baseline"] == "entry" and any(not one.changes for one in left_out):
             correction = Correction("Use the later values", options={"baseline": "first"})
-            warnings.append(
-                VisitWarning(f"{text} If they cannot change, use baseline(first).", (correction,))
-            )
+            yield VisitWarning(f"{text} If they cannot change, use baseline(first).", (correction,))
         else:
-            warnings.append(VisitWarning(text))
-    return tuple(warnings)
+            yield VisitWarning(text)
 
 
 def _described(taken: Sequence[_EntryValues], which: str) -> str:

@@ -1,8 +1,14 @@
 """All that stintbuild works out before it changes anything, which its dialog shows too."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from engine.base.arrays import Ints
+from engine.data.column import Column, Values
 from engine.data.dataset import Dataset
+from engine.data.editing import blanks
 from engine.language.call import Call
 from engine.times.visits.baseline import at_baseline
 from engine.times.visits.corrections import VisitWarning
@@ -34,3 +40,22 @@ def build(data: Dataset, call: Call) -> Build:
     without = [name for name in data.names if name in of_visits - {call["id"], call["entry"]}]
     baseline = at_baseline(data, intervals, without, call)
     return Build(intervals, (*warnings, *baseline.warnings), baseline.subjects, baseline.remarks)
+
+
+def interval_columns(intervals: Intervals, names: Sequence[str], rows: Ints, length: int) -> list[Column]:
+    """The two ends, and the problems if there is a third name. `rows` has each subject's place."""
+    unit = f" ({intervals.visits.clock.unit})" if intervals.visits.clock.unit else ""
+    problems = blanks(len(rows), text=True)
+    for problem in intervals.problems:
+        problems[problem.subjects] += f"{problem.what}: {problem.action.lower()}. "
+    contents: list[tuple[Values, str]] = [
+        (intervals.left, f"Last time without the event{unit}"),
+        (np.where(np.isinf(intervals.right), np.nan, intervals.right), f"First time with the event{unit}"),
+        (np.array([text.strip() for text in problems], object), "Problem with the visits"),
+    ]
+    columns = []
+    for name, (values, label) in zip(names, contents, strict=False):
+        placed = blanks(length, text=values.dtype == object)
+        placed[rows] = values
+        columns.append(Column(name, placed, label))
+    return columns

@@ -35,6 +35,8 @@ class TimeScale:
 
 
 def time_scale_of(data: Dataset, names: Sequence[str], options: Arguments) -> TimeScale:
+    """The scale of the entry and of these times of visits. An empty name is passed over."""
+    names = [name for name in (options["entry"], *names) if name]
     kinds = {name: time_kind(data[name]) for name in names}
     for name in names:
         if kinds[name] == "other":

@@ -66,10 +66,6 @@ def _first_visits(visits: Visits) -> Times:
     return Times(earliest, latest, unknown, placeholder)[visits.subject]
 
 
-def _time_scale(data: Dataset, names: tuple[str, ...], options: Arguments) -> TimeScale:
-    return time_scale_of(data, [name for name in (options["entry"], *names) if name], options)
-
-
 def _from_visit_columns(
     rows: Ints, time: Times, entry: Times, results: Floats, clock: TimeScale, names: tuple[str, ...]
 ) -> Visits:
@@ -91,7 +87,7 @@ def _from_ends(data: Dataset, rows: Ints, options: Arguments) -> Visits:
     names = tuple(options[name] or "" for name in ("lastnegative", "firstpositive", "lastseen"))
     if names[1] in (names[0], names[2]):
         raise UserError(f"{names[1]} cannot be both with the event and without it.", field="firstpositive")
-    clock = _time_scale(data, names, options)
+    clock = time_scale_of(data, names, options)
     entry, time = read_times(data, names, rows, rows, clock, options)
     negative, positive = time[: len(rows)], time[len(rows) : 2 * len(rows)]
     exact = (negative.earliest == positive.latest) & (negative.latest == positive.earliest)
@@ -107,7 +103,7 @@ def _from_columns(data: Dataset, rows: Ints, options: Arguments) -> Visits:
     if (count := len(planned or times)) != len(names):
         have = f"{counted(len(names), 'result')} and {counted(count, 'time')}"
         raise UserError(f"There are {have}. Give a time for each result.", field="at" if planned else "times")
-    clock = _time_scale(data, times, options)
+    clock = time_scale_of(data, times, options)
     if planned:
         entry, time = Times.exact(np.zeros(len(rows))), Times.exact(np.repeat(planned, len(rows)) * 1.0)
     else:
@@ -142,7 +138,7 @@ def _from_rows(data: Dataset, rows: Ints, options: Arguments, *, joins: bool = T
     first_rows[subject] = ids.top_rows[rows]
     # `if` may have left out the one row that has the entry.
     on_first_rows = options["entry"] and ids.is_on_first_rows_only(data[options["entry"]])
-    clock = _time_scale(data, names, options)
+    clock = time_scale_of(data, names, options)
     entry, time = read_times(
         data, names, rows, first_rows[subject] if on_first_rows else rows, clock, options
     )

@@ -46,12 +46,8 @@ def leftover_warnings(
         f"The result {shown} was read as no event, being the only one left, but {guess}. Add {value.typed} "
         f"to {option}() if so, or else confirm it with noevent({value.typed})."
     )
-    return [
-        VisitWarning(
-            message,
-            (correction(f"{shown} means {meaning}", option), correction("It means no event", "noevent")),
-        )
-    ]
+    corrections = correction(f"{shown} means {meaning}", option), correction("It means no event", "noevent")
+    return [VisitWarning(message, corrections)]
 
 
 def _is_like(text: str, event: str) -> bool:

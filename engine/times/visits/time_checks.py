@@ -1,6 +1,7 @@
 """What to do about the subjects whose times are unknown or impossible."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -20,34 +21,30 @@ MOST_DESCRIBED = 5
 Cell = tuple[str, int]  # A variable and a row.
 
 
-def time_warnings(data: Dataset, intervals: Intervals, options: Arguments) -> list[VisitWarning]:
-    warnings = []
+def time_warnings(data: Dataset, intervals: Intervals, options: Arguments) -> Iterator[VisitWarning]:
     if cells := _cells(intervals, built.UNDATED_POSITIVE, built.PLACEHOLDER_POSITIVE):
-        warnings.append(_lost_events(data, cells, options))
+        yield _lost_events(data, cells, options)
     cells = _cells(intervals, built.PLACEHOLDER_VISIT)
     for name, row in _cells(intervals, built.PLACEHOLDER_ENTRY):
         cells.append((options["entry"] or name, row))
     if cells:
         text = f"Some times are placeholders or slips, and were not used: {_described(data, cells)}."
-        warnings.append(VisitWarning(f"{text} Enter the real ones, and build again."))
+        yield VisitWarning(f"{text} Enter the real ones, and build again.")
     if cells := _cells(intervals, built.TOO_LONG):
         text = (
             f"Follow-up is longer than a life in {name_rows(np.array([row for _, row in cells]))}, so "
             f"{counted(len(cells), 'subject was', 'subjects were')} left out. Check the entry and the visits."
         )
-        warnings.append(VisitWarning(text))
+        yield VisitWarning(text)
     if options["layout"] == "ends" and (code := common_missing_code(data, name := options["firstpositive"])):
         command = f"replace {name} = .u if {name} == {code}"
         text = (
             f"The missing value {code} in {name} has no label, and is so common that it was read as no "
             f"event. If it means an event at an unknown time, run: {command}."
         )
-        warnings.append(VisitWarning(text, (Correction(f"{code} is an unknown time", (command,)),)))
+        yield VisitWarning(text, (Correction(f"{code} is an unknown time", (command,)),))
     if not intervals.visits.clock.has_dates:
-        warnings += digits_warnings(
-            data, list(filter(None, (options["entry"], *intervals.visits.time_names)))
-        )
-    return warnings
+        yield from digits_warnings(data, list(filter(None, (options["entry"], *intervals.visits.time_names))))
 
 
 def _cells(intervals: Intervals, *whats: str) -> list[Cell]:

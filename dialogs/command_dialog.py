@@ -3,9 +3,8 @@
 import re
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import QFontDatabase, QGuiApplication, QKeySequence, QShortcut
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QTabWidget, QWidget
+from PySide6.QtCore import QSize, QTimer
+from PySide6.QtWidgets import QTabWidget, QWidget
 from shiboken6 import isValid
 
 from dialogs import memory
@@ -13,10 +12,11 @@ from dialogs.editors.base import Context
 from dialogs.editors.choosing import make_editor
 from dialogs.editors.form import Form
 from dialogs.host import DialogHost
+from dialogs.line_dialog import LineDialog, Role
 from dialogs.lines import check_texts, obstacle, read_line, without_quiet_prefixes, write_line
 from dialogs.prerequisites import Advice, top_notice
 from dialogs.qualifiers import qualifier_fields, qualifier_purpose, qualifier_tab
-from dialogs.widgets.basic import Scroller, button_box, column, literal, plain_label
+from dialogs.widgets.basic import Scroller, column, literal, plain_label
 from dialogs.widgets.tabbing import tab_in_layout_order
 from engine.errors import Code, UserError
 from engine.help.tabs import fields_by_tab
@@ -26,15 +26,13 @@ from engine.language.spec import Command
 
 LARGEST = QSize(980, 670)  # With its title bar, above the task bar of a screen of 1366 x 768.
 NARROWEST = 600
-Role = QDialogButtonBox.ButtonRole
 
 
-class CommandDialog(QDialog):
+class CommandDialog(LineDialog):
     def __init__(
         self, spec: Command, host: DialogHost, parent: QWidget | None = None, line: str = ""
     ) -> None:
-        super().__init__(parent)
-        self.spec, self.host = spec, host
+        super().__init__(spec, host, parent)
         self._running = False
         self._given_line = line
         self._as_typed: dict[str, str] = {}  # A macro may stand for several fields, and so belong to none.
@@ -48,21 +46,16 @@ class CommandDialog(QDialog):
         self.obstacle, self.problem = Advice("remark"), Advice("error")
         for advice in (self.obstacle, self.problem):
             advice.followed.connect(self.open_other)
-        self.preview = self._preview()
+        self._add_buttons()
         summary = plain_label(spec.summary, wrap=True)
-        layout = column(
-            summary, self.obstacle, self.tabs, self.problem, self.preview, self._buttons(), parent=self
-        )
-        layout.setContentsMargins(12, 12, 12, 12)
-        layout.setSpacing(8)
-        layout.setStretchFactor(self.tabs, 1)
+        parts = summary, self.obstacle, self.tabs, self.problem, self.command, self.button_box
+        column(*parts, parent=self, margins=(12,) * 4, spacing=8, grow=self.tabs)
         self.tabs.setVisible(bool(self.pages))
         self.form.changed.connect(self._edited)
         host.state_changed.connect(self._follow_state)
-        QShortcut(QKeySequence(Qt.Key.Key_F1), self, self._show_help)
         self._follow_state()
         self._fill(line)
-        self._fit_screen()
+        self._choose_size()
 
     def line(self) -> str:
         line = write_line(self.spec, self.form.texts())
@@ -95,33 +88,19 @@ class CommandDialog(QDialog):
             page = self.form.page(fields)
             if title == qualifier_tab(self.spec) and (purpose := qualifier_purpose(self.spec)):
                 controls, page = page, QWidget()
-                column(plain_label(purpose, muted=True), controls, parent=page).setStretch(1, 1)
+                column(plain_label(purpose, muted=True), controls, parent=page, grow=controls)
             page.setContentsMargins(12, 12, 12, 12)
             scroller = Scroller(page)
             self.tabs.addTab(scroller, literal(title))
             self.pages |= dict.fromkeys((field.name for field in fields), scroller)
 
-    def _preview(self) -> QPlainTextEdit:
-        preview = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        preview.setAccessibleName("Command")
-        preview.setToolTip("The command that this dialog runs. It can also be typed, or put in a do-file.")
-        font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
-        font.setPointSizeF(self.font().pointSizeF())
-        preview.setFont(font)
-        preview.setFixedHeight(2 * preview.fontMetrics().lineSpacing() + 14)
-        preview.viewport().setAutoFillBackground(False)
-        return preview
-
-    def _buttons(self) -> QDialogButtonBox:
-        box, self.buttons = button_box(
+    def _add_buttons(self) -> None:
+        self.add_buttons(
             ("OK", Role.AcceptRole, partial(self._run, close=True), "Run the command and close the dialog."),
             ("Cancel", Role.RejectRole, self.reject, "Close the dialog without running anything."),
             ("Submit", Role.ApplyRole, partial(self._run, close=False), "Run it and keep the dialog open."),
-            ("Help", Role.HelpRole, self._show_help, "Explain this command (F1)."),
             ("Reset", Role.ResetRole, self._reset, "Put every field back as it started."),
-            ("Copy", Role.ResetRole, self._copy, "Copy the command to the clipboard."),
         )
-        return box
 
     def _fill(self, line: str) -> None:
         try:
@@ -140,11 +119,10 @@ class CommandDialog(QDialog):
         if first := next((editor for editor in usable if editor.isEnabled()), None):
             first.setFocus()
 
-    def _fit_screen(self) -> None:
-        room = LARGEST.boundedTo(self.screen().availableSize() - QSize(20, 50))
+    def _choose_size(self) -> None:
         width = max(self.sizeHint().width() + 16, self.tabs.tabBar().sizeHint().width() + 40, NARROWEST)
         # Spare room lets a mistake or another layout's fields appear without scrolling.
-        self.resize(QSize(width, self.sizeHint().height() + 36 * bool(self.pages)).boundedTo(room))
+        self.fit_screen(QSize(width, self.sizeHint().height() + 36 * bool(self.pages)).boundedTo(LARGEST))
 
     def _follow_state(self) -> None:
         if self.problem.button.text():  # The command that it offered may have run.
@@ -158,19 +136,13 @@ class CommandDialog(QDialog):
 
     def _edited(self) -> None:
         self.obstacle.say(*top_notice(self.spec, self.host.state, self.form.entries()))
-        if self.line() != self.preview.toPlainText():
-            self.preview.setPlainText(self.line())
+        if self.line() != self.command.toPlainText():
+            self.command.setPlainText(self.line())
             self._clear_mistake()
 
     def _reset(self) -> None:
         self.form.set_texts(memory.presets(self.spec))
         self._clear_mistake()
-
-    def _copy(self) -> None:
-        QGuiApplication.clipboard().setText(self.line())
-
-    def _show_help(self) -> None:
-        self.host.show_help(self.spec)
 
     def _run(self, *, close: bool) -> None:
         self._clear_mistake()

@@ -30,8 +30,7 @@ class Advice(QWidget):
         self.notice = Notice(role)
         self.button = button("", lambda: self.followed.emit(self._line))
         self._line = ""
-        layout = row(self.notice, self.button, parent=self)
-        layout.setStretch(0, 1)
+        layout = row(self.notice, self.button, parent=self, grow=self.notice)
         layout.setAlignment(self.button, Qt.AlignmentFlag.AlignVCenter)
         self.hide()
 

@@ -70,25 +70,21 @@ class Editing(QObject):
         action(menu, "&Properties…", lambda: self.open_properties(first))
         action(menu, "Su&mmarize", lambda: self._bench.submit(f"summarize {all_named}"))
         menu.addSeparator()
-        action(
-            menu, "Sort &ascending", lambda: self._change(f"Sort by {first}", lambda: [f"sort {all_named}"])
-        )
         descending = "gsort -" + " -".join(names)
-        action(menu, "Sort &descending", lambda: self._change(f"Sort by {first}", lambda: [descending]))
+        action(menu, "Sort &ascending", lambda: self._run(f"Sort by {first}", f"sort {all_named}"))
+        action(menu, "Sort &descending", lambda: self._run(f"Sort by {first}", descending))
         menu.addSeparator()
         deletion = f"Delete {listed(names) if len(names) < 3 else counted(len(names), 'variable')}"
-        action(menu, deletion, lambda: self._change(deletion, lambda: [f"drop {all_named}"]))
+        action(menu, deletion, lambda: self._run(deletion, f"drop {all_named}"))
 
     def open_properties(self, name: str) -> None:
         PropertiesDialog(self._bench, name, self._grid.window()).open()
 
     def add_row(self) -> None:
-        count = len(self._cells.dataset)
-        self._change("Add a row", lambda: [f"set obs {count + 1}"])
+        self._run("Add a row", f"set obs {len(self._cells.dataset) + 1}")
 
     def add_variable(self) -> None:
-        name = unused_name("", self._cells.dataset.names)
-        self._change("Add a variable", lambda: [f"generate {name} = ."])
+        self._run("Add a variable", f"generate {unused_name('', self._cells.dataset.names)} = .")
 
     def delete_rows(self) -> None:
         rows, session = self._selected_rows(), self._bench.session
@@ -116,6 +112,9 @@ class Editing(QObject):
             return paste_commands(data, positions, column, block, labels=labels)
 
         self._change(label, commands)
+
+    def _run(self, label: str, command: str) -> None:
+        self._change(label, lambda: [command])
 
     def _change(self, label: str, commands: Callable[[], list[str]]) -> None:
         """Queue an edit. `commands` is called on the worker thread, so it reads nothing of the grid."""
@@ -150,11 +149,8 @@ class Editing(QObject):
     def _column_menu(self, point: QPoint) -> None:
         header = self._grid.horizontalHeader()
         if (place := header.logicalIndexAt(point)) >= 0:
-            name, names, menu = (
-                self._cells.dataset.names[place],
-                self._selected_names(),
-                temporary_menu(header),
-            )
+            name, names = self._cells.dataset.names[place], self._selected_names()
+            menu = temporary_menu(header)
             whole_columns = len(self._grid.selected_block()[0]) == len(self._cells.rows)
             self.add_variable_actions(menu, names if whole_columns and name in names else [name])
             menu.popup(header.mapToGlobal(point))

@@ -10,25 +10,17 @@ from PySide6.QtGui import QColor
 from app.browser.cells import typed_text
 from app.results.table_model import ROOT, Index
 from app.results.table_view import LEFT, RIGHT
-from app.widgets.basic import tip
 from app.widgets.icons import KINDS, kind_of
 from app.widgets.theme import colours
+from dialogs.widgets.basic import tip
 from engine.base.arrays import Ints
 from engine.data.dataset import Dataset
 from engine.data.missing import is_marked_unknown
 
 Role = Qt.ItemDataRole
 # Looking up an enum's member is slow, and data() is called thousands of times a frame.
-_DISPLAY, _EDIT, _ALIGNMENT, _COLOUR, _TIP = (
-    role.value
-    for role in (
-        Role.DisplayRole,
-        Role.EditRole,
-        Role.TextAlignmentRole,
-        Role.ForegroundRole,
-        Role.ToolTipRole,
-    )
-)
+_DISPLAY, _EDIT, _TIP = Role.DisplayRole.value, Role.EditRole.value, Role.ToolTipRole.value
+_ALIGNMENT, _COLOUR = Role.TextAlignmentRole.value, Role.ForegroundRole.value
 MISSING = "•"  # A full stop is too small to be noticed.
 NOT_KNOWN = "?"
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable

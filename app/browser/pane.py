@@ -1,7 +1,7 @@
 """The Data pane: the grid, with a filter and a search that change only what is shown."""
 
 import numpy as np
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from app.browser.cells import matches
 from app.browser.editing import Editing
@@ -9,7 +9,7 @@ from app.browser.grid import Grid
 from app.browser.model import DataModel
 from app.running.workbench import Workbench
 from app.widgets.basic import label, text_box
-from dialogs.widgets.basic import filled
+from dialogs.widgets.basic import Notice, column, row
 from engine.base.arrays import Ints
 from engine.errors import UserError, counted
 from engine.language.decimal_commas import check_commas, with_points
@@ -35,37 +35,34 @@ class DataPane(QWidget):
         self.labels = QCheckBox("Value labels")
         self.labels.setChecked(True)
         self.count = label(role="muted", wrap=False)
-        self.problem = label(role="warning")
+        self.problem = Notice("warning")
+        self.problem.setMinimumWidth(1)  # Or one long word would widen the pane.
         self._hint = label(NO_DATA, "remark")
-        bar = filled(QHBoxLayout(), self.filter, self.search, self.labels, self.count, spacing=10)
+        bar = row(self.filter, self.search, self.labels, self.count, spacing=10)
         bar.setStretch(0, 3)
         bar.setStretch(1, 2)
-        top = filled(QVBoxLayout(), bar, self.problem, self._hint, margins=(10, 6, 10, 6))
-        filled(QVBoxLayout(self), top, self.grid, spacing=0)
+        top = column(bar, self.problem, self._hint, margins=(10, 6, 10, 6))
+        column(top, self.grid, parent=self, spacing=0)
         self.setFocusProxy(self.grid)
         self.filter.returnPressed.connect(self._apply_filter)
         self.filter.textChanged.connect(self._filter_edited)
         self.search.returnPressed.connect(self.find_next)
         self.labels.toggled.connect(self._show_labels)
-        self.editing.reported.connect(self.report)
+        self.editing.reported.connect(self.problem.say)
         bench.state_changed.connect(self._state_changed)
         bench.typing_must_end.connect(self.grid.finish_typing)
-        self.report("")
         self.refresh()
 
     def refresh(self) -> None:
         data, before = self._bench.state.data, self.cells.dataset
-        current, across, down = (
-            self.grid.currentIndex(),
-            self.grid.horizontalScrollBar(),
-            self.grid.verticalScrollBar(),
-        )
-        row, column, x, y = current.row(), current.column(), across.value(), down.value()
+        across, down = self.grid.horizontalScrollBar(), self.grid.verticalScrollBar()
+        current, x, y = self.grid.currentIndex(), across.value(), down.value()
+        row, column = current.row(), current.column()
         is_other = data.lineage != before.lineage
         if is_other:
             self._condition = ""
             self.filter.clear()
-            self.report("")
+            self.problem.say("")
         typing = self.grid.typing()
         cell = (before.row_ids[self.cells.rows[row]], before.names[column]) if typing else None
         if self.cells.show(data, self._filtered_rows()) or is_other:
@@ -84,20 +81,16 @@ class DataPane(QWidget):
         self.count.setText(f"{len(self.cells.rows):,} of {rows}" if self._condition else rows)
         self._hint.setVisible(not data.columns)
 
-    def report(self, problem: str) -> None:
-        self.problem.setText(problem)
-        self.problem.setVisible(bool(problem))
-
     def show_row(self, row_id: int, lineage: str) -> None:
         data = self.cells.dataset
         position = int(data.positions_of(np.array([row_id]))[0]) if lineage == data.lineage else -1
         if position < 0:
-            self.report("That point's row is not in the data that are open now.")
+            self.problem.say("That point's row is not in the data that are open now.")
             return
         if position not in self.cells.rows:
             self.filter.clear()
         row = int(np.searchsorted(self.cells.positions(), position))
-        self.report("")
+        self.problem.say("")
         self.grid.go_to(row, 0)
         self.grid.selectRow(row)
 
@@ -112,10 +105,10 @@ class DataPane(QWidget):
         positions, width = self.cells.positions(), len(data.columns)
         start = current.row() * width + current.column() if current.isValid() else -1
         candidates = []
-        for place, column in enumerate(data.columns):
-            found = np.flatnonzero(matches(data, column, text)[positions]) * width + place
+        for place, variable in enumerate(data.columns):
+            found = np.flatnonzero(matches(data, variable, text)[positions]) * width + place
             candidates += [*found[:1], *found[found > start][:1]]
-        self.report("" if candidates else f'"{text}" is not in the rows that are shown.')
+        self.problem.say("" if candidates else f'"{text}" is not in the rows that are shown.')
         if candidates:
             self.grid.go_to(*divmod(int(min(candidates, key=lambda cell: (cell <= start, cell))), width))
 
@@ -128,7 +121,9 @@ class DataPane(QWidget):
         data = self.cells.dataset
         rows = np.flatnonzero(data.row_ids[self.cells.positions()] == row_id)
         if is_other or name not in data or not len(rows):
-            self.report(f'The cell of {name} in which you were typing "{text[:40]}" is no longer on show.')
+            self.problem.say(
+                f'The cell of {name} in which you were typing "{text[:40]}" is no longer on show.'
+            )
         else:
             self.grid.resume_typing(int(rows[0]), data.names.index(name), text, cursor)
 
@@ -142,12 +137,12 @@ class DataPane(QWidget):
             )
         except UserError as error:
             self._condition = ""
-            self.report(f"The filter is off. {error}")
+            self.problem.say(f"The filter is off. {error}")
             return None
 
     def _apply_filter(self) -> None:
         self._condition = with_points(self.filter.text().strip().removeprefix("if "))
-        self.report("")
+        self.problem.say("")
         self.refresh()
 
     def _filter_edited(self, text: str) -> None:

@@ -12,15 +12,14 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QTableWidget,
     QTableWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
 from app.browser.edits import unused_name
 from app.running.workbench import Workbench
-from app.widgets.basic import WholeTextDelegate, label
+from app.widgets.basic import WholeTextDelegate
 from app.widgets.icons import icon
-from dialogs.widgets.basic import filled
+from dialogs.widgets.basic import Notice, column
 from engine.data.column import Column, check_name
 from engine.data.dataset import Dataset
 from engine.data.formats import GENERAL, parse_format
@@ -36,26 +35,23 @@ class PropertiesDialog(QDialog):
     def __init__(self, bench: Workbench, name: str, parent: QWidget) -> None:
         super().__init__(parent)
         self._bench, self._seen, self._data = bench, bench.state, bench.state.data
-        self._column = column = self._data[name]
+        self._column = variable = self._data[name]
         self.setWindowTitle(f"Properties of {name}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.name, self.caption, self.format = (
-            QLineEdit(name),
-            QLineEdit(maxLength=LONGEST_COMMAND),
-            QLineEdit(column.format),
-        )
-        self.caption.setText(column.label)
+        self.name, self.format = QLineEdit(name), QLineEdit(variable.format)
+        self.caption = QLineEdit(maxLength=LONGEST_COMMAND)
+        self.caption.setText(variable.label)
         self._first_caption = self.caption.text()  # Qt takes some first characters for a byte-order mark.
         self.format.setToolTip("Such as %9.2f for two decimals, or %td for a date")
         self.kind = QComboBox()
         for kind, text in TYPES.items():
-            if kind != "date" or not column.is_text:
+            if kind != "date" or not variable.is_text:
                 self.kind.addItem(icon(kind), text, kind)
-        self.kind.setCurrentIndex(self.kind.findData(_type_of(column)))
+        self.kind.setCurrentIndex(self.kind.findData(_type_of(variable)))
         self.kind.currentIndexChanged.connect(self._type_chosen)
         self._first_labels: dict[tuple[int, str], str] = {}  # By row and what Qt made of each, likewise.
         self.values = self._value_table()
-        self.problem = label(role="error")
+        self.problem = Notice()
         self._form = QFormLayout()
         rows = {"&Name": self.name, "&Label": self.caption, "&Type": self.kind, "&Format": self.format}
         for text, widget in (rows | {"&Value labels": self.values}).items():
@@ -66,8 +62,7 @@ class PropertiesDialog(QDialog):
         )
         self._buttons.accepted.connect(self.apply)
         self._buttons.rejected.connect(self.reject)
-        filled(QVBoxLayout(self), self._form, self.problem, self._buttons, margins=(14,) * 4, spacing=10)
-        self.problem.hide()
+        column(self._form, self.problem, self._buttons, parent=self, margins=(14,) * 4, spacing=10)
         self._show_what_applies()
         self.setMinimumWidth(440)
 
@@ -91,8 +86,7 @@ class PropertiesDialog(QDialog):
 
     def _ended(self, error: UserError | None) -> None:
         self._buttons.setEnabled(True)
-        self.problem.setText(str(error or ""))
-        self.problem.setVisible(bool(error))
+        self.problem.say(str(error or ""))
         if not error:
             self.accept()
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from app.running.scripts import quoted
 from app.running.workbench import Workbench
+from dialogs.lines import without_quiet_prefixes
 from engine.base.files import is_file
 from engine.data.dataset import Dataset
 from engine.errors import UserError
@@ -34,7 +35,7 @@ def first_file_read(script: str) -> Path | None:
     written = set()
     for _, line in commands_in(script):
         with suppress(UserError):  # Such as a line that means nothing until its macros are in.
-            command, rest = find_command(_without_prefixes(line))
+            command, rest = find_command(without_quiet_prefixes(line))
             if command.spec.name == "cd":
                 return None
             for field in command.spec.arguments:
@@ -44,12 +45,6 @@ def first_file_read(script: str) -> Path | None:
                         return None if name in written else name
                     written.add(name)
     return None
-
-
-def _without_prefixes(line: str) -> str:
-    command, rest = find_command(line)
-    is_prefix = command.spec.name in ("capture", "noisily", "quietly")
-    return _without_prefixes(rest.lstrip(": ")) if is_prefix else line
 
 
 def _is_working_folder(folder: Path) -> bool:

@@ -5,17 +5,18 @@ from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QCloseEvent, QColor, QSyntaxHighlighter, QTextCursor
+from PySide6.QtGui import QCloseEvent, QColor, QKeySequence, QSyntaxHighlighter, QTextCursor
 from PySide6.QtWidgets import QFrame, QMainWindow, QPlainTextEdit, QWidget
 
-from app.editor.menus import add_editor_menus
 from app.editor.script_folder import follow_script
 from app.running.scripts import DO_FILES, write_text
 from app.running.workbench import Workbench
 from app.settings import Settings
 from app.widgets import questions
-from app.widgets.basic import font, label, tell
+from app.widgets.basic import action, font, label, submenu, tell, tool_bar
+from app.widgets.edit_menu import EditMenu, Keys
 from app.widgets.theme import colours
+from app.widgets.window_keys import WindowKeys
 from dialogs.widgets.basic import ElidedLabel
 from engine.base.disk.stamps import Stamp, has_changed, is_intact, stamp_of
 from engine.errors import Code, UserError
@@ -44,15 +45,7 @@ class Editor(QMainWindow):
         self.outcome, self._place = ElidedLabel(), label(role="muted", wrap=False)
         self.statusBar().addWidget(self.outcome, 1)
         self.statusBar().addPermanentWidget(self._place)
-        add_editor_menus(
-            self,
-            new=self.new,
-            open=self.open,
-            save=self.save,
-            save_as=lambda: self.save(rename=True),
-            run_all=self.run_all,
-            run_selection=self.run_selection,
-        )
+        self._add_menus()
         self.text.modificationChanged.connect(self.setWindowModified)
         self.text.modificationChanged.connect(self._report_unsaved)
         self.text.textChanged.connect(self._report_unsaved)
@@ -95,12 +88,8 @@ class Editor(QMainWindow):
 
     def save(self, *, rename: bool = False) -> bool:
         stem = self.path.stem if self.path else "analysis"
-        ask = rename or not self.path
-        path = (
-            questions.file_to_write(self, self._settings, "Save the do-file", stem, DO_FILES)
-            if ask
-            else self.path
-        )
+        path = None if rename else self.path
+        path = path or questions.file_to_write(self, self._settings, "Save the do-file", stem, DO_FILES)
         while path and self.path and path.resolve() == self.path.resolve() and has_changed(path, self._stamp):
             answer = questions.copy_or_replace(self, questions.changed_elsewhere(path))
             if answer == "discard":
@@ -150,6 +139,29 @@ class Editor(QMainWindow):
             event.ignore()
         elif self.text.document().isModified():
             self._set(None, "")
+
+    def _add_menus(self) -> None:
+        """Give the window menus of its own, or macOS would give it the main one's."""
+        file, edit, run = (submenu(self.menuBar(), title) for title in ("&File", "&Edit", "&Run"))
+        file_tools = [
+            action(file, "&New", self.new, Keys.New, "script"),
+            action(file, "&Open…", self.open, Keys.Open, "open"),
+            action(file, "&Save", self.save, Keys.Save, "save"),
+            action(file, "Save &as…", lambda: self.save(rename=True), "Ctrl+Shift+S"),
+        ]
+        file.addSeparator()
+        action(file, "&Close", self.close, Keys.Close)
+        action(run, "Run &all", self.run_all, "Ctrl+R", "run")
+        action(run, "Run &selection", self.run_selection, "Ctrl+Return", "run")
+        WindowKeys(self, shared=EditMenu(edit, self).entries)
+        bar = tool_bar(self, "Do-file")
+        bar.addActions(file_tools)
+        bar.addSeparator()
+        bar.addActions(run.actions())
+        for tool in (*file_tools, *run.actions()):
+            name = tool.iconText().removesuffix("…")
+            tool.setIconText(name)
+            tool.setToolTip(f"{name} ({tool.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})")
 
     def _run(self, script: str, lines_before: int) -> None:
         reached = [0]

@@ -36,9 +36,8 @@ class Documents(QObject):
         self.work = OpenWork(bench)
         self.saving = Saving(window, bench, self.work, settings)
         self._latest = ""
-        self._agreed_to_discard: ref[Dataset] | None = (
-            None  # Agreed to before a file's preview, so not asked again.
-        )
+        # Agreed to before a file's preview, so not asked again.
+        self._agreed_to_discard: ref[Dataset] | None = None
         self.work.changed.connect(self._note_recent)
         bench.replacing_data.connect(self._before_import)
 

@@ -3,7 +3,7 @@
 import threading
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QProgressBar, QWidget
 
 from app.help.selftest_report import conclusion, fit_text, heading, report
 from app.running.runner import Job, Runner
@@ -11,7 +11,7 @@ from app.running.scripts import write_text
 from app.settings import Settings
 from app.widgets import questions
 from app.widgets.basic import font, label, tell
-from dialogs.widgets.basic import filled
+from dialogs.widgets.basic import column
 from engine.errors import UserError
 from engine.selftest import Outcome, load_checks, run_check
 from engine.session import Session
@@ -38,9 +38,7 @@ class SelftestDialog(QDialog):
         self.save_button = buttons.addButton("Save the report…", QDialogButtonBox.ButtonRole.ActionRole)
         self.save_button.clicked.connect(self._save)
         buttons.rejected.connect(self.reject)
-        filled(
-            QVBoxLayout(self), self.verdict, self.progress, self.text, buttons, margins=(14,) * 4, spacing=10
-        )
+        column(self.verdict, self.progress, self.text, buttons, parent=self, margins=(14,) * 4, spacing=10)
         self._checked.connect(self._add)
         self.resize(820, 560)
 

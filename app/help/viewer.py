@@ -5,9 +5,9 @@ from functools import cached_property
 from pathlib import Path
 from urllib.parse import unquote
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QSignalBlocker, Qt, QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QHBoxLayout, QListWidget, QMainWindow, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QListWidget, QMainWindow, QSplitter, QWidget
 
 from app.catalogue import spec_for
 from app.help.page_view import PageView
@@ -15,7 +15,7 @@ from app.running.workbench import Workbench
 from app.widgets.basic import action, as_side_view, font, icon_button, submenu, text_box
 from app.widgets.edit_menu import EditMenu, Keys
 from app.widgets.window_keys import WindowKeys
-from dialogs.widgets.basic import filled
+from dialogs.widgets.basic import column, row
 from engine.errors import UserError
 from engine.help.pages import command_page, index_page
 from engine.language.spec import Command
@@ -44,8 +44,8 @@ class HelpViewer(QMainWindow):
         self.view = PageView()
         self.back = icon_button("back", "Back", self._go_back)
         side = QWidget()
-        top = filled(QHBoxLayout(), self.back, self.search, spacing=2)
-        filled(QVBoxLayout(side), top, self.contents, margins=(6, 8, 2, 0))
+        top = row(self.back, self.search, spacing=2)
+        column(top, self.contents, parent=side, margins=(6, 8, 2, 0))
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(side)
         splitter.addWidget(self.view)
@@ -53,7 +53,7 @@ class HelpViewer(QMainWindow):
         splitter.setSizes([250, 730])
         self.setCentralWidget(splitter)
         self.search.textChanged.connect(self._list_pages)
-        self.search.returnPressed.connect(self._open_first)
+        self.search.returnPressed.connect(lambda: self.contents.setCurrentRow(0))
         self.contents.currentRowChanged.connect(self._open_listed)
         self.view.anchorClicked.connect(self.follow)
         self._add_menus()
@@ -142,9 +142,8 @@ class HelpViewer(QMainWindow):
         self.view.show_markdown(page.markdown)
         self.view.verticalScrollBar().setValue(scrolled)
         self.back.setEnabled(len(self._visited) > 1)
-        self.contents.blockSignals(True)
-        self.contents.setCurrentRow(self._listed.index(page) if page in self._listed else -1)
-        self.contents.blockSignals(False)
+        with QSignalBlocker(self.contents):
+            self.contents.setCurrentRow(self._listed.index(page) if page in self._listed else -1)
 
     def _go_back(self) -> None:
         if len(self._visited) > 1:
@@ -155,16 +154,12 @@ class HelpViewer(QMainWindow):
         words = self.search.text().casefold().split()
         found = [page for page in self.pages if all(word in page.markdown.casefold() for word in words)]
         self._listed = sorted(found, key=lambda page: -sum(word in page.topic.casefold() for word in words))
-        self.contents.blockSignals(True)
-        self.contents.clear()
-        self.contents.addItems([page.topic for page in self._listed])
-        self.contents.blockSignals(False)
-        for row, page in enumerate(self._listed):
+        with QSignalBlocker(self.contents):
+            self.contents.clear()
+            self.contents.addItems([page.topic for page in self._listed])
+        for place, page in enumerate(self._listed):
             if page in self.pages[: len(self.manual) + 1]:
-                self.contents.item(row).setFont(font(bold=True))
-
-    def _open_first(self) -> None:
-        self.contents.setCurrentRow(0)
+                self.contents.item(place).setFont(font(bold=True))
 
     def _open_listed(self, row: int) -> None:
         if 0 <= row < len(self._listed):

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QCompleter, QLineEdit
 from app.panes.completion import completions
 from app.running.workbench import Workbench
 from app.widgets.basic import font
+from dialogs.widgets.search_list import ENTER
 from engine.language.script import LONGEST_COMMAND
 
 Key = Qt.Key
@@ -56,12 +57,7 @@ class CommandBox(QLineEdit):
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
-            if self._completing() and event.key() in (
-                Key.Key_Tab,
-                Key.Key_Return,
-                Key.Key_Enter,
-                Key.Key_Escape,
-            ):
+            if self._completing() and event.key() in (*ENTER, Key.Key_Tab, Key.Key_Escape):
                 event.ignore()  # The list of choices takes it.
                 return True
             if event.key() == Key.Key_Tab and self.text():

@@ -10,15 +10,14 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
     QTreeWidget,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
-from app.catalogue import Branch, branch, is_suggested, spec_for
+from app.catalogue import Branch, branch, is_suggested, model_of, spec_for
 from app.results.table_model import Index
 from app.running.workbench import Workbench
-from app.widgets.basic import as_side_view, font, label, text_box, tip
-from dialogs.widgets.basic import filled
+from app.widgets.basic import as_side_view, font, label, text_box
+from dialogs.widgets.basic import column, tip
 from engine.commands.shared import menus
 from engine.language.spec import Command
 from engine.runtime.state import State
@@ -101,8 +100,8 @@ class MenuPane(QWidget):
         self.search = text_box("Search the menus", "Search the menus")
         self.tree = CommandTree("Menus")
         self._nothing = label("Nothing matches. Try fewer words.", "muted")
-        top = filled(QVBoxLayout(), self.search, self._nothing, margins=(8, 0, 8, 0))
-        filled(QVBoxLayout(self), top, self.tree, spacing=4)
+        top = column(self.search, self._nothing, margins=(8, 0, 8, 0))
+        column(top, self.tree, parent=self, spacing=4)
         self.setFocusProxy(self.search)
         self._branches: list[tuple[QTreeWidgetItem, Branch]] = []
         for menu in branch().branches:
@@ -158,20 +157,14 @@ class PostestimationPane(QWidget):
         self._model: str | None = None
         self.tree = CommandTree("Postestimation")
         self.caption = label(role="muted")
-        filled(
-            QVBoxLayout(self),
-            filled(QVBoxLayout(), self.caption, margins=(10, 0, 8, 0)),
-            self.tree,
-            spacing=4,
-        )
+        column(column(self.caption, margins=(10, 0, 8, 0)), self.tree, parent=self, spacing=4)
         self.setFocusProxy(self.tree)
         bench.state_changed.connect(self.refresh)
         self.refresh()
 
     def refresh(self) -> None:
-        estimates = self._bench.state.estimates
         self.caption.setText(_model_caption(self._bench.state))
-        model = estimates.command if estimates else None
+        model = model_of(self._bench.state)
         if model == self._model:
             return
         self._model, root = model, self.tree.invisibleRootItem()

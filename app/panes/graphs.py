@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.running.workbench import Workbench
 from app.widgets.basic import icon_button, label
-from dialogs.widgets.basic import filled
+from dialogs.widgets.basic import column, row
 from engine.output.figure import Figure
 
 if TYPE_CHECKING:
@@ -37,12 +37,10 @@ class GraphsPane(QWidget):
         self.previous = icon_button("back", "Previous graph", lambda: self._step(-1))
         self.next = icon_button("forward", "Next graph", lambda: self._step(1))
         self._bar = QWidget()
-        filled(
-            QHBoxLayout(self._bar), self.previous, self.next, self.picker, margins=(6, 6, 10, 2), spacing=2
-        )
+        row(self.previous, self.next, self.picker, parent=self._bar, margins=(6, 6, 10, 2), spacing=2)
         self._hint = label(NO_GRAPHS, "muted")
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._layout = filled(QVBoxLayout(self), self._bar, self._hint, spacing=0)
+        self._layout = column(self._bar, self._hint, parent=self, spacing=0)
         self.setFocusProxy(self.picker)
         self.picker.activated.connect(self._pick)
         bench.results_changed.connect(self.refresh)

@@ -1,12 +1,12 @@
 """A line above the tabs while Save would not simply keep everything, with the button that puts it right."""
 
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from app.files.documents import Documents
 from app.running.workbench import Workbench
 from app.widgets import questions
 from app.widgets.basic import label
-from dialogs.widgets.basic import filled
+from dialogs.widgets.basic import button, row
 
 
 class NoticeBar(QWidget):
@@ -14,11 +14,10 @@ class NoticeBar(QWidget):
         super().__init__()
         self._bench, self._work = bench, documents.work
         self.words = label(role="warning")
-        self.copy, self.restore = QPushButton("Save a copy…"), QPushButton("Restore them")
+        self.copy = button("Save a copy…", documents.saving.save_copy)
+        self.restore = button("Restore them", lambda: bench.submit("restore"))
         parts = (self.words, self.copy, self.restore)
-        filled(QHBoxLayout(self), *parts, margins=(10, 6, 10, 6), spacing=10).setStretch(0, 1)
-        self.copy.clicked.connect(documents.saving.save_copy)
-        self.restore.clicked.connect(lambda: bench.submit("restore"))
+        row(*parts, parent=self, margins=(10, 6, 10, 6), spacing=10, grow=self.words)
         self._work.changed.connect(self._refresh)
         bench.runner.busy_changed.connect(self._refresh)
         self.hide()

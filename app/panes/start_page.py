@@ -8,17 +8,16 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
     QFrame,
     QGridLayout,
-    QHBoxLayout,
     QLabel,
+    QLayout,
     QPushButton,
     QScrollArea,
     QSizePolicy,
-    QVBoxLayout,
     QWidget,
 )
 
-from app.widgets.basic import font, label, tip
-from dialogs.widgets.basic import ElidedLabel, discard, filled
+from app.widgets.basic import font, label
+from dialogs.widgets.basic import ElidedLabel, column, discard, row, tip
 from resources import ICON_PNG
 from resources.examples import EXAMPLES
 
@@ -37,7 +36,7 @@ class Tile(QPushButton):
         self.setAutoDefault(True)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self._layout = filled(QVBoxLayout(self), heading, detail, None, margins=(12, 9, 12, 9), spacing=2)
+        self._layout = column(heading, detail, None, parent=self, margins=(12, 9, 12, 9), spacing=2)
         self.clicked.connect(lambda: clicked())
 
     def sizeHint(self) -> QSize:
@@ -60,29 +59,23 @@ class StartPage(QScrollArea):
         self.open_button.setProperty("role", "primary")
         self.open_button.clicked.connect(self.open_requested)
         hint = label("Excel, CSV, Stata, SPSS or SAS. You can also drop a file on this window.", "muted")
-        opening = filled(QHBoxLayout(), self.open_button, hint, spacing=12)
-        opening.setStretch(1, 1)
+        opening = row(self.open_button, hint, spacing=12, grow=hint)
         self.recent_tiles: list[Tile] = []
         self._recent_heading = _heading("Recent files")
-        self._recent = filled(QHBoxLayout(), spacing=8)
+        self._recent = row(spacing=8)
         self.example_tiles = {name: self._example_tile(name) for name in EXAMPLES}
         examples = QGridLayout()
         examples.setSpacing(8)
         for place, tile in enumerate(self.example_tiles.values()):
             examples.addWidget(tile, *divmod(place, 2))
-        column = QWidget(maximumWidth=820)
-        sections = (
-            _banner(),
-            opening,
-            self._recent_heading,
-            self._recent,
-            _heading("Worked examples"),
-            examples,
-        )
-        filled(QVBoxLayout(column), *sections, None, spacing=8)
+        content = QWidget(maximumWidth=820)
+        sections = column(_banner(), opening, self._recent_heading, self._recent, parent=content, spacing=8)
+        sections.addWidget(_heading("Worked examples"))
+        sections.addLayout(examples)
+        sections.addStretch(1)
         page = QFrame()
         page.setProperty("role", "page")
-        filled(QHBoxLayout(page), None, column, None, margins=(24, 22, 24, 14), spacing=0).setStretch(1, 100)
+        row(None, content, None, parent=page, margins=(24, 22, 24, 14), spacing=0).setStretch(1, 100)
         self.setWidget(page)
         self.setFocusProxy(self.open_button)
 
@@ -112,15 +105,13 @@ class StartPage(QScrollArea):
         return tile
 
 
-def _banner() -> QHBoxLayout:
+def _banner() -> QLayout:
     logo = QLabel()
     logo.setPixmap(QIcon(str(ICON_PNG)).pixmap(52, 52))
     name = label("Intervale", face=font(2.0, bold=True))
     purpose = label("Survival analysis for events known only to lie between two visits", "muted", font(1.1))
-    words = filled(QVBoxLayout(), name, purpose, spacing=0)
-    banner = filled(QHBoxLayout(), logo, words, margins=(0, 0, 0, 10), spacing=14)
-    banner.setStretch(1, 1)
-    return banner
+    words = column(name, purpose, spacing=0)
+    return row(logo, words, margins=(0, 0, 0, 10), spacing=14, grow=words)
 
 
 def _heading(text: str) -> QLabel:

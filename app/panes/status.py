@@ -1,11 +1,11 @@
 """The status bar: what is open, what is running, and how to stop it."""
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QStatusBar, QWidget
+from PySide6.QtWidgets import QProgressBar, QPushButton, QStatusBar, QWidget
 
 from app.running.workbench import Workbench
 from app.widgets.basic import label
-from dialogs.widgets.basic import ElidedLabel, filled
+from dialogs.widgets.basic import ElidedLabel, row
 from engine.errors import counted
 from engine.runtime.state import DEFAULT_FRAME
 
@@ -30,7 +30,7 @@ class StatusBar(QStatusBar):
         self.data = label(role="muted", wrap=False)
         holder = QWidget(minimumHeight=self.cancel.sizeHint().height())
         parts = (self.words, self.progress, self.cancel, self.data)
-        filled(QHBoxLayout(holder), *parts, margins=(8, 0, 8, 0), spacing=12).setStretch(0, 1)
+        row(*parts, parent=holder, margins=(8, 0, 8, 0), spacing=12, grow=self.words)
         self.addPermanentWidget(holder, 1)
         self.cancel.clicked.connect(bench.cancel)
         self._expiry.timeout.connect(self._forget)
@@ -58,7 +58,8 @@ class StatusBar(QStatusBar):
         self.progress.setVisible(bench.busy or self._preparing)
         self.cancel.setVisible(bench.busy)
         self.cancel.setEnabled(not bench.cancelling)
-        self.words.setText(self._doing() if bench.busy else self._message or PREPARING * self._preparing)
+        idle = PREPARING if self._preparing else ""
+        self.words.setText(self._doing() if bench.busy else self._message or idle)
 
     def _doing(self) -> str:
         bench = self._bench

@@ -1,12 +1,12 @@
 """The Variables pane."""
 
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem, QWidget
 
 from app.running.workbench import Workbench
-from app.widgets.basic import action, as_side_view, temporary_menu, text_box, tip
+from app.widgets.basic import action, as_side_view, temporary_menu, text_box
 from app.widgets.icons import KINDS, icon, kind_of
-from dialogs.widgets.basic import filled
+from dialogs.widgets.basic import column, tip
 
 
 class VariablesPane(QWidget):
@@ -26,7 +26,7 @@ class VariablesPane(QWidget):
         as_side_view(self.tree, "Variables")
         self.tree.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        filled(QVBoxLayout(self), self.search, self.tree, margins=(8, 0, 8, 0), spacing=4)
+        column(self.search, self.tree, parent=self, margins=(8, 0, 8, 0), spacing=4)
         self.setFocusProxy(self.tree)
         self.search.textChanged.connect(self._filter)
         self.tree.itemActivated.connect(self._insert)

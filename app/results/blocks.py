@@ -6,12 +6,10 @@ from PySide6.QtWidgets import (
     QAbstractButton,
     QFrame,
     QGridLayout,
-    QHBoxLayout,
     QLabel,
     QPlainTextEdit,
     QSizePolicy,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -20,7 +18,7 @@ from app.results.table_view import WHOLE_UP_TO, TableView
 from app.widgets.basic import SELECTABLE, font, label
 from app.widgets.icons import icon
 from app.widgets.theme import is_dark
-from dialogs.widgets.basic import filled
+from dialogs.widgets.basic import column, row
 from engine.data.formats import GENERAL
 from engine.output.figure import Figure
 from engine.output.result import Note
@@ -50,7 +48,7 @@ def prose(text: str, role: str) -> QWidget:
     if len(text) <= LONGEST_LABEL:
         return text_label(text, role)
     holder = QWidget()
-    filled(QVBoxLayout(holder), text_label(text[:500] + "…", role), FoldedText(text, "Whole text"))
+    column(text_label(text[:500] + "…", role), FoldedText(text, "Whole text"), parent=holder)
     return holder
 
 
@@ -73,7 +71,7 @@ def table_widget(table: Table, *, titled: bool) -> QWidget:
     more = [f"Scroll the table to see all {len(table.rows):,} rows."] if len(table.rows) > WHOLE_UP_TO else []
     footnotes = table.footnotes if len(table.footnotes) <= MOST_FOOTNOTES else ("\n".join(table.footnotes),)
     parts += [TableView(table), *(prose(text, "muted") for text in (*more, *footnotes))]
-    filled(QVBoxLayout(holder), *parts, margins=(0, 4, 0, 2), spacing=4)
+    column(*parts, parent=holder, margins=(0, 4, 0, 2), spacing=4)
     return holder
 
 
@@ -92,20 +90,19 @@ class FactsView(QWidget):
     def __init__(self, facts: Facts, *, titled: bool) -> None:
         super().__init__()
         self._pairs: list[tuple[QLabel, QLabel]] = []
-        for name, cell in facts.resolved():
+        items = facts.resolved()
+        is_number = [isinstance(cell, Number) for _, cell in items]
+        for name, cell in items:
             value = label(cell_text(cell), face=font(), wrap=False)
             value.setTextInteractionFlags(SELECTABLE)
-            value.setAlignment(Qt.AlignmentFlag.AlignRight)
+            value.setAlignment(Qt.AlignmentFlag.AlignRight if any(is_number) else Qt.AlignmentFlag.AlignLeft)
             self._pairs.append((label(name, "muted", wrap=False), value))
-        if not any(isinstance(cell, Number) for _, cell in facts.resolved()):
-            for _, value in self._pairs:
-                value.setAlignment(Qt.AlignmentFlag.AlignLeft)
-        self._break = _column_break([isinstance(cell, Number) for _, cell in facts.resolved()])
+        self._break = _column_break(is_number)
         self._grid = QGridLayout()
         self._grid.setVerticalSpacing(3)
         self._grid.setHorizontalSpacing(14)
         title = [label(facts.title, face=font(bold=True))] if titled and facts.title else []
-        filled(QVBoxLayout(self), *title, filled(QHBoxLayout(), self._grid, None), margins=(0, 2, 0, 2))
+        column(*title, row(self._grid, None), parent=self, margins=(0, 2, 0, 2))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._columns = 0
         self._arrange(2 if len(self._pairs) > 3 else 1)
@@ -189,7 +186,7 @@ class FoldedText(QWidget):
         self._toggle.setProperty("role", "disclosure")
         self._toggle.setAccessibleName(f"Show the {name.lower()}")
         self._toggle.toggled.connect(self._unfold)
-        self._layout = filled(QVBoxLayout(self), self._toggle, spacing=2)
+        self._layout = column(self._toggle, parent=self, spacing=2)
 
     def _unfold(self, shown: bool) -> None:
         if self._text is None:

@@ -1,12 +1,13 @@
 """One entry in the Results pane, and the card of the command that is running."""
 
 from collections.abc import Sequence
+from functools import partial
 from html import escape
 from textwrap import shorten
 
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from app.catalogue import spec_for
 from app.results.blocks import FigureView, FoldedText, facts_widget, note_widget, table_widget, text_label
@@ -14,7 +15,7 @@ from app.results.parts import Part
 from app.running.activity import Activity
 from app.widgets.basic import font, icon_button, label, menu_text
 from dialogs.lines import without_by
-from dialogs.widgets.basic import filled
+from dialogs.widgets.basic import button, column, row
 from engine.data.dataset import Dataset
 from engine.output.figure import Figure
 from engine.output.result import Block, Note, Page, Remedy
@@ -43,7 +44,7 @@ class Card(QFrame):
         self.setProperty("role", "card")
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAccessibleName(entry.title or entry.command)
-        self._layout = filled(QVBoxLayout(self), margins=MARGINS)
+        self._layout = column(parent=self, margins=MARGINS)
         if not entry.command:
             self._add_remarks()
             return
@@ -73,8 +74,8 @@ class Card(QFrame):
         self.update()
 
     def follow_data(self, data: Dataset) -> None:
-        for button, remedy in self.remedy_buttons.items():
-            button.setEnabled(remedy.suits(data))
+        for each, remedy in self.remedy_buttons.items():
+            each.setEnabled(remedy.suits(data))
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self.menu_requested.emit(self.entry, event.globalPos())
@@ -90,12 +91,12 @@ class Card(QFrame):
         if not self.entry.is_exportable:
             self._layout.addWidget(command)
             return
-        copy = icon_button("copy", "Copy, to paste into Word or Excel", self._ask_to_copy)
+        ask_to_copy = partial(self.copy_requested.emit, self.entry)
+        copy = icon_button("copy", "Copy, to paste into Word or Excel", ask_to_copy)
         self._more = icon_button("more", "More for this result", self._ask_for_menu)
         title = label(self.entry.title, "title", font(1.25, bold=True))
-        heading = filled(QHBoxLayout(), title, copy, self._more, spacing=0)
-        heading.setStretch(0, 1)
-        self._layout.addLayout(filled(QVBoxLayout(), heading, command, spacing=0))
+        heading = row(title, copy, self._more, spacing=0, grow=title)
+        self._layout.addLayout(column(heading, command, spacing=0))
 
     def _widget_for(self, block: Block) -> QWidget | None:
         match block:
@@ -110,27 +111,25 @@ class Card(QFrame):
                 view.clicked.connect(lambda: self.block_opened.emit(block))
                 return view
             case Page():
-                holder, button = QWidget(), QPushButton(menu_text(f"Open the help on {block.topic}"))
-                button.clicked.connect(lambda: self.block_opened.emit(block))
-                filled(QHBoxLayout(holder), button, None)
+                holder, caption = QWidget(), menu_text(f"Open the help on {block.topic}")
+                row(button(caption, lambda: self.block_opened.emit(block)), None, parent=holder)
                 return holder
         return None
 
     def _add_remedies(self, remedies: Sequence[Remedy]) -> None:
         """Add the remedies' buttons: side by side if they fit a narrow pane, else one below another."""
         buttons = [self._remedy_button(remedy) for remedy in remedies]
-        fit = sum(len(button.text()) + 4 for button in buttons) <= REMEDY_CHARACTERS
-        for row in [buttons] if fit else [[button] for button in buttons]:
-            self._layout.addLayout(filled(QHBoxLayout(), *row, None))
+        fit = sum(len(each.text()) + 4 for each in buttons) <= REMEDY_CHARACTERS
+        for line in [buttons] if fit else [[each] for each in buttons]:
+            self._layout.addLayout(row(*line, None))
 
     def _remedy_button(self, remedy: Remedy) -> QPushButton:
         caption = menu_text(shorten(remedy.caption.rstrip("…"), REMEDY_CHARACTERS, placeholder="…"))
-        button = QPushButton(f"{caption}…" if remedy.in_dialog else caption)
-        button.setToolTip(f"<pre>{escape(remedy.commands)}</pre>")
         signal = self.dialog_requested if remedy.in_dialog else self.run_requested
-        button.clicked.connect(lambda: signal.emit(remedy.commands))
-        self.remedy_buttons[button] = remedy
-        return button
+        made = button(f"{caption}…" if remedy.in_dialog else caption, lambda: signal.emit(remedy.commands))
+        made.setToolTip(f"<pre>{escape(remedy.commands)}</pre>")
+        self.remedy_buttons[made] = remedy
+        return made
 
     def _repeats_heading(self, facts: Facts) -> bool:
         """A model's header names the model again, in other words."""
@@ -141,12 +140,8 @@ class Card(QFrame):
     def _add_error(self) -> None:
         self._layout.addWidget(text_label(self.entry.error, "error"))
         if self.entry.offer and (spec := spec_for(without_by(self.entry.offer), State())):
-            button = QPushButton(menu_text(spec.title) + "…")
-            button.clicked.connect(lambda: self.dialog_requested.emit(self.entry.offer))
-            self._layout.addLayout(filled(QHBoxLayout(), button, None))
-
-    def _ask_to_copy(self) -> None:
-        self.copy_requested.emit(self.entry)
+            offer = button(menu_text(spec.title) + "…", lambda: self.dialog_requested.emit(self.entry.offer))
+            self._layout.addLayout(row(offer, None))
 
     def _ask_for_menu(self) -> None:
         self.menu_requested.emit(self.entry, self._more.mapToGlobal(self._more.rect().bottomLeft()))
@@ -160,7 +155,7 @@ class LiveCard(QFrame):
         self.command = text_label("", "title", fixed=True)
         self.log = text_label("", fixed=True)
         self._compiling = text_label(COMPILING, "remark")
-        filled(QVBoxLayout(self), self.command, self._compiling, self.log, margins=MARGINS)
+        column(self.command, self._compiling, self.log, parent=self, margins=MARGINS)
 
     def follow(self, activity: Activity) -> None:
         self.command.setText(f". {activity.command[:500]}")

@@ -38,11 +38,8 @@ class LongText(QAbstractScrollArea):
             bar.setRange(0, max(whole - page, 0))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        metrics, down, left = (
-            self.fontMetrics(),
-            self.verticalScrollBar(),
-            -self.horizontalScrollBar().value(),
-        )
+        metrics, down = self.fontMetrics(), self.verticalScrollBar()
+        left = -self.horizontalScrollBar().value()
         with QPainter(self.viewport()) as painter:
             for row, line in enumerate(self.lines[down.value() : down.value() + down.pageStep() + 1]):
                 painter.drawText(left, metrics.ascent() + row * metrics.lineSpacing(), line)

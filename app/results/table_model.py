@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
-from app.widgets.basic import tip
+from dialogs.widgets.basic import tip
 from engine.output.table import P_VALUE, Number, Row, Table, cell_text
 
 Index = QModelIndex | QPersistentModelIndex
@@ -45,7 +45,8 @@ class TableModel(QAbstractTableModel):
         if role == Qt.ItemDataRole.ToolTipRole:  # More digits, or the whole of a long text.
             cell = self.cell(index.row(), index.column())
             if isinstance(cell, Number):
-                return f"{cell.value:.10g}" if fraction_of(cell) or cell.format == P_VALUE else None
+                is_rounded = fraction_in(cell_text(cell)) or cell.format == P_VALUE
+                return f"{cell.value:.10g}" if is_rounded else None
             return tip(cell) if cell and len(cell) > 50 else None
         return None
 
@@ -58,11 +59,7 @@ class TableModel(QAbstractTableModel):
         return None
 
 
-def fraction_of(cell: str | Number | None) -> str:
-    """A number's text from its decimal point on; columns are aligned there."""
-    return fraction_in(cell_text(cell)) if isinstance(cell, Number) else ""
-
-
 def fraction_in(text: str) -> str:
+    """A number's text from its decimal point on; columns are aligned there."""
     found = _FRACTION.search(text)
     return found[0] if found else ""

@@ -97,11 +97,8 @@ class Runner(QObject):
     def shut_down(self) -> None:
         """Wait for the job in hand, and tell nobody of its end."""
         self._queue.clear()
-        self._join()
-        self._task, self._was_busy = None, False
-
-    def _join(self) -> None:
         self._pool.waitForDone()
+        self._task, self._was_busy = None, False
 
     def _start_next(self) -> None:
         if self._was_busy != self.busy:
@@ -132,7 +129,7 @@ class Runner(QObject):
     def _finish(self) -> None:
         if (task := self._task) is None:
             return
-        self._join()  # The task must outlive its own last line.
+        self._pool.waitForDone()  # The task must outlive its own last line.
         try:
             task.job.done(task.error)
         finally:

@@ -51,7 +51,7 @@ class Workbench(QObject):
         self.steps = UndoStack()
         self.snapshot = Snapshot.of(self.session)
         self._watcher = CompileWatcher(self.activity, self.session.cancelling)
-        self._cancelled = False  # The session forgets a Cancel after each command; a step may have more.
+        self.cancelling = False  # The session forgets a Cancel after each command; a step may have more.
         self.refused_edits = 0
         self.check_lone_command: Callable[[str], None] = lambda line: None  # It may raise a UserError.
         self._clock = QTimer(self, interval=REFRESH_MS)
@@ -73,10 +73,6 @@ class Workbench(QObject):
     @property
     def busy(self) -> bool:
         return self.runner.busy
-
-    @property
-    def cancelling(self) -> bool:
-        return self._cancelled
 
     @property
     def is_running_commands(self) -> bool:
@@ -180,14 +176,14 @@ class Workbench(QObject):
                     break
         except BaseException:
             if self.session.state.preserved and self.session.state.preserved is not preserved:
-                self._cancelled = False
+                self.cancelling = False
                 self.session.cancelling.clear()
                 self.session.run_line("restore")
             raise
 
     def run_line(self, line: str) -> bool:
         """Run a line in a step's `work`. Returns whether the script may go on."""
-        if self._cancelled:
+        if self.cancelling:
             self.session.cancelling.set()
         before = self.session.committed
         try:
@@ -207,7 +203,7 @@ class Workbench(QObject):
     def cancel(self) -> None:
         """Stop what is running, and drop the commands that wait."""
         if self.runner.running:
-            self._cancelled = True
+            self.cancelling = True
             self.session.cancelling.set()
         self._drop_waiting()
 
@@ -250,7 +246,8 @@ class Workbench(QObject):
         before = Snapshot.of(self.session)
         is_in_history = replace_figure(self.session, figure, edited)
         # Each key gives an edit, and a run of them is one step.
-        if not self.runner.running and (self.steps.future or not self._is_last_step(GRAPH_EDIT)):
+        continues = not self.steps.future and self.steps.past and self.steps.past[-1][0] == GRAPH_EDIT
+        if not self.runner.running and not continues:
             self.steps.record(GRAPH_EDIT, before, self.session.committed)
         self.choose_figure(edited)
         return is_in_history
@@ -270,13 +267,10 @@ class Workbench(QObject):
         self.published.emit()
 
     def shut_down(self) -> None:
-        self._cancelled = True
+        self.cancelling = True
         self.session.cancelling.set()
         self._clock.stop()
         self.runner.shut_down()
-
-    def _is_last_step(self, label: str) -> bool:
-        return bool(self.steps.past) and self.steps.past[-1][0] == label
 
     def _drop_waiting(self) -> None:
         self.runner.drop_waiting(UserError("Cancelled before it started.", Code.CANCELLED))
@@ -293,7 +287,7 @@ class Workbench(QObject):
     def _end_step(
         self, label: str, before: Snapshot, raised: BaseException | None, shown: bool
     ) -> UserError | None:
-        self._cancelled = self.activity.compiling = False
+        self.cancelling = self.activity.compiling = False
         self.session.cancelling.clear()
         error = report(raised, label, self.session.results, len(before.results), shown) if raised else None
         if raised and raised is not error:

@@ -50,7 +50,6 @@ def open_window(file: Path | None) -> int:
     from app.startup.kernel_process import KernelProcess
     from app.widgets.theme import Theme
     from app.window.main_window import MainWindow
-    from app.window.unexpected import ExceptionHook
 
     theme = Theme(application, Settings().get("theme", "system"))
     window = MainWindow()
@@ -60,7 +59,7 @@ def open_window(file: Path | None) -> int:
         window.begin(file)
         application.file_events.deliver_to(window)
 
-    sys.excepthook = ExceptionHook(window.unexpected).hook
+    sys.excepthook = window.unexpected.hook
     compiling = KernelProcess(window)
     compiling.running_changed.connect(window.status.set_preparing)
     collector = QTimer(window, interval=COLLECT_MS)

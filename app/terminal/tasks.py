@@ -3,6 +3,7 @@
 import os
 import sys
 import traceback
+from itertools import count
 from pathlib import Path
 
 from app.help.selftest_report import conclusion, fit_text, grouped_by_fit, heading, report
@@ -68,17 +69,10 @@ def without_display(file: Path | None) -> int:
     if file:
         return _fail(f"There is no display to open {file} in. A do-file needs none: intervale run SCRIPT.do")
     example = next(iter(EXAMPLES.values()))
-    workbook = _unused_name(f"{example.name}-results", ".xlsx")
+    names = (f"{example.name}-results{f'-{number}' if number > 1 else ''}.xlsx" for number in count(1))
+    workbook = next(name for name in names if not Path(name).exists())
     say(f"There is no display, so the window cannot open. Here is a worked example: {example.title}.")
     return _run(f"{read_script(example.script)}\nexport results {quote(workbook)}", example.script.name)
-
-
-def _unused_name(stem: str, suffix: str) -> str:
-    name, number = stem + suffix, 1
-    while Path(name).exists():
-        number += 1
-        name = f"{stem}-{number}{suffix}"
-    return name
 
 
 def _fail(message: str) -> int:

@@ -1,6 +1,5 @@
 """Small widgets that the panes share. None of them reads its text as markup."""
 
-import html
 from collections.abc import Callable
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
@@ -10,11 +9,13 @@ from PySide6.QtWidgets import (
     QApplication,
     QLabel,
     QLineEdit,
+    QMainWindow,
     QMenu,
     QMenuBar,
     QMessageBox,
     QStyledItemDelegate,
     QStyleOptionViewItem,
+    QToolBar,
     QToolButton,
     QWidget,
 )
@@ -68,11 +69,6 @@ class WholeTextDelegate(QStyledItemDelegate):
         if isinstance(editor, QLineEdit):
             editor.setMaxLength(LONGEST_COMMAND)
         return editor
-
-
-def tip(text: str) -> str:
-    """A tool tip that says just `text`. It is made markup, since Qt would otherwise guess whether it is."""
-    return f'<p style="white-space:pre-wrap">{html.escape(text[:1000])}</p>' if text else ""
 
 
 def menu_text(text: str, longest: int = 70) -> str:
@@ -130,6 +126,16 @@ def submenu(owner: QMenu | QMenuBar, title: str) -> QMenu:
     # Or macOS would take a title that starts with Setup, Options or the like for its own Preferences.
     menu.menuAction().setMenuRole(QAction.MenuRole.NoRole)
     return menu
+
+
+def tool_bar(window: QMainWindow, name: str) -> QToolBar:
+    bar = window.addToolBar(name)
+    bar.setObjectName(name)
+    bar.setMovable(False)
+    bar.setIconSize(QSize(18, 18))
+    bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    bar.toggleViewAction().setVisible(False)
+    return bar
 
 
 def temporary_menu(parent: QWidget) -> QMenu:

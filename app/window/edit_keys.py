@@ -12,9 +12,10 @@ from PySide6.QtWidgets import (
 )
 from shiboken6 import isValid
 
-from app.widgets.basic import action, application, menu_text, tip
+from app.widgets.basic import action, application, menu_text
 from app.widgets.edit_menu import EditMenu, Keys
 from app.window.pane_window import PaneWindow
+from dialogs.widgets.basic import tip
 
 
 class MainEditMenu(EditMenu):

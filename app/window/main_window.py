@@ -12,7 +12,6 @@ from app.window.menu_bar import Menus
 from app.window.pane_window import PaneWindow
 from app.window.presenter import Presenter
 from dialogs.widgets.tabbing import tab_in_layout_order
-from engine.language.spec import Command
 
 
 class MainWindow(PaneWindow):
@@ -108,8 +107,9 @@ class MainWindow(PaneWindow):
         self.history.editor_requested.connect(self._add_to_editor)
         self.command.script_pasted.connect(self._add_to_editor)
         self.settings.recent_changed.connect(self._list_recent)
-        documents.script_requested.connect(self._open_script)
-        bench.help_requested.connect(self._show_help)
+        # The editor and the help are built only when they are first needed.
+        documents.script_requested.connect(lambda path: self.editor.open(path))
+        bench.help_requested.connect(lambda spec: self.help.show_command(spec))
         bench.failed_unexpectedly.connect(self.unexpected.report)
         documents.work.changed.connect(self._follow_session)
         self.recovery.script_recovered.connect(self._add_to_editor)
@@ -130,12 +130,6 @@ class MainWindow(PaneWindow):
             self.resizeDocks(list(self.docks.values())[:2], [180, 500], Qt.Orientation.Vertical)
             QTimer.singleShot(0, self, self.menu_pane.reveal_models)
         self._had_model = bool(state.estimates)
-
-    def _show_help(self, spec: Command) -> None:
-        self.help.show_command(spec)
-
-    def _open_script(self, path: Path) -> None:
-        self.editor.open(path)
 
     def _add_to_editor(self, script: str) -> None:
         self.editor.add(script)

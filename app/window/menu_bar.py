@@ -2,14 +2,14 @@
 
 from functools import partial
 
-from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QToolBar, QToolButton
+from PySide6.QtWidgets import QMenu, QToolButton
 
 from app.catalogue import Branch, applies, branch, other_graphs
 from app.help.about import show_about
 from app.widgets import theme
-from app.widgets.basic import action, menu_text, submenu
+from app.widgets.basic import action, menu_text, submenu, tool_bar
 from app.widgets.icons import icon
 from app.widgets.window_keys import WindowKeys
 from app.window.edit_keys import MainEditMenu
@@ -40,12 +40,7 @@ class Menus(QObject):
         self._add_tool_bar()
         WindowKeys(window, shared=[*self._edit.entries, self._quit])
         bench = self._bench
-        for signal in (
-            bench.state_changed,
-            bench.results_changed,
-            bench.history_changed,
-            bench.runner.busy_changed,
-        ):
+        for signal in (bench.published, bench.runner.busy_changed):
             signal.connect(self.refresh)
         self.refresh()
 
@@ -69,10 +64,8 @@ class Menus(QObject):
             self._add_branch(submenu(menu, menu_text(below.title)), below)
         group = None
         for spec in (spec for spec in tree.commands if spec.name not in OWN_ENTRIES):
-            if (
-                group != (group := (spec.menu, spec.order // 10 if spec.menu == tree.path else 0))
-                and not menu.isEmpty()
-            ):
+            before, group = group, (spec.menu, spec.order // 10 if spec.menu == tree.path else 0)
+            if group != before and not menu.isEmpty():
                 menu.addSeparator()
             entry = action(menu, f"{menu_text(spec.title)}…", partial(self._window.open_dialog, spec.name))
             entry.setObjectName(spec.name)
@@ -158,11 +151,7 @@ class Menus(QObject):
         action(menu, "&About Intervale", lambda: show_about(window)).setMenuRole(QAction.MenuRole.AboutRole)
 
     def _add_tool_bar(self) -> None:
-        bar = QToolBar("Tools", movable=False, iconSize=QSize(18, 18))
-        bar.setObjectName("Tools")
-        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        bar.toggleViewAction().setVisible(False)
-        self._window.addToolBar(bar)
+        bar = tool_bar(self._window, "Tools")
         models = QMenu(bar)
         self._add_branch(models, branch(menus.REGRESSION_MODELS))
         fit = QToolButton(toolButtonStyle=bar.toolButtonStyle())
@@ -171,9 +160,8 @@ class Menus(QObject):
         fit.setIconSize(bar.iconSize())
         fit.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         fit.setMenu(models)
-        short = {self.save: "Save", self.to_excel: "Export to Excel"}
-        for entry, text in short.items():
-            entry.setIconText(text)
+        self.save.setIconText("Save")
+        self.to_excel.setIconText("Export to Excel")
         for group in ([self.open, self.save], [self._edit.undo_step, self._edit.redo_step]):
             bar.addActions(group)
             bar.addSeparator()

@@ -6,11 +6,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QApplication,
     QDockWidget,
-    QHBoxLayout,
     QMainWindow,
     QStackedWidget,
     QTabWidget,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -26,7 +24,6 @@ from app.panes.command_tree import CommandTree, MenuPane, PostestimationPane
 from app.panes.graphs import GraphsPane
 from app.panes.history import HistoryPane
 from app.panes.notice_bar import NoticeBar
-from app.panes.side import dock
 from app.panes.start_page import StartPage
 from app.panes.status import StatusBar
 from app.panes.variables import VariablesPane
@@ -37,7 +34,7 @@ from app.settings import Settings
 from app.widgets.basic import font, icon_button, label
 from app.window.open_dialogs import OpenDialogs
 from app.window.unexpected import UnexpectedDialog
-from dialogs.widgets.basic import filled
+from dialogs.widgets.basic import column, row
 
 RESULTS, DATA, GRAPHS = range(3)
 LEFT, RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
@@ -143,16 +140,31 @@ class PaneWindow(QMainWindow):
         for pane, title in ((self._first_tab, "Results"), (self.data, "Data"), (self.graphs, "Graphs")):
             self.tabs.addTab(pane, title)
         prompt = label("Command", "section", font(bold=True), wrap=False)
-        typing = filled(QHBoxLayout(), prompt, self.command, margins=(10, 7, 10, 7), spacing=10)
+        typing = row(prompt, self.command, margins=(10, 7, 10, 7), spacing=10)
         centre = QWidget()
-        filled(QVBoxLayout(centre), self.notice, self.tabs, typing, spacing=0)
+        column(self.notice, self.tabs, typing, parent=centre, spacing=0)
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)
         save = icon_button("save", "Save History as a do-file", self.documents.saving.save_history)
         sides = (
-            dock("Menus", self.menu_pane),
-            dock("Postestimation", self.postestimation),
-            dock("Variables", self.variables),
-            dock("History", self.history, save),
+            _dock("Menus", self.menu_pane),
+            _dock("Postestimation", self.postestimation),
+            _dock("Variables", self.variables),
+            _dock("History", self.history, save),
         )
         self.docks = {side.objectName(): side for side in sides}
+
+
+def _dock(title: str, content: QWidget, *tools: QWidget) -> QDockWidget:
+    made = QDockWidget(title)
+    made.setObjectName(title)
+    made.setWidget(content)
+    features = QDockWidget.DockWidgetFeature
+    made.setFeatures(features.DockWidgetClosable | features.DockWidgetMovable)
+    heading = label(title, "section", font(bold=True), wrap=False)
+    close = icon_button("close", f"Hide {title}", made.close)
+    close.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    bar = QWidget()
+    row(heading, None, *tools, close, parent=bar, margins=(10, 4, 2, 2), spacing=0)
+    made.setTitleBarWidget(bar)
+    return made

@@ -4,12 +4,12 @@ import sys
 import traceback
 from types import TracebackType
 
-from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QPlainTextEdit, QWidget
 
 from app.help.selftest_report import environment
 from app.widgets.basic import font, label
-from dialogs.widgets.basic import filled
+from dialogs.widgets.basic import column
 
 EXPLANATION = (
     "The fault is Intervale's, not yours. Your data and results are still here, and you can go on working. "
@@ -18,6 +18,8 @@ EXPLANATION = (
 
 
 class UnexpectedDialog(QDialog):
+    _caught = Signal(str)
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Intervale")
@@ -29,16 +31,10 @@ class UnexpectedDialog(QDialog):
         self.copy_button.clicked.connect(self._copy)
         buttons.rejected.connect(self.reject)
         heading = label("Something went wrong", face=font(1.25, bold=True))
-        filled(
-            QVBoxLayout(self),
-            heading,
-            label(EXPLANATION),
-            self.details,
-            buttons,
-            margins=(16,) * 4,
-            spacing=10,
-        )
+        column(heading, label(EXPLANATION), self.details, buttons, parent=self, margins=(16,) * 4, spacing=10)
         self.resize(580, 360)
+        self._seen: set[str] = set()
+        self._caught.connect(self.report, Qt.ConnectionType.QueuedConnection)
 
     def report(self, details: str) -> None:
         """Show the details. A fault that repeats, as one in painting would, keeps the first report."""
@@ -46,23 +42,13 @@ class UnexpectedDialog(QDialog):
             self.details.setPlainText(f"{environment()}\n{details}")
             self.show()
 
-    def _copy(self) -> None:
-        QApplication.clipboard().setText(self.details.toPlainText())
-
-
-class ExceptionHook(QObject):
-    """Stands in for sys.excepthook, to which Qt passes what a slot or an event handler raises."""
-
-    caught = Signal(str)
-
-    def __init__(self, dialog: UnexpectedDialog) -> None:
-        super().__init__(dialog)
-        self._seen: set[str] = set()
-        self.caught.connect(dialog.report, Qt.ConnectionType.QueuedConnection)
-
     def hook(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        """Stands in for sys.excepthook, to which Qt passes what a slot or an event handler raises."""
         details = "".join(traceback.format_exception(kind, error, trace))
         if details not in self._seen:  # Or a fault in painting would reopen the message for ever.
             self._seen.add(details)
             print(details, file=sys.stderr)
-            self.caught.emit(details)
+            self._caught.emit(details)
+
+    def _copy(self) -> None:
+        QApplication.clipboard().setText(self.details.toPlainText())

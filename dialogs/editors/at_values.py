@@ -41,8 +41,7 @@ class AtValuesEditor(Editor[AtValues]):
         self.box = QLineEdit(placeholderText="The values appear here, and can be typed: age=60 stage=(1 2)")
         self.box.textChanged.connect(self.announce)
         self.box.textEdited.connect(self._show_values)
-        self.stack = column(self.table, self.box, parent=self)
-        self.stack.setContentsMargins(2 * GAP, 0, 0, 0)
+        self.stack = column(self.table, self.box, parent=self, margins=(2 * GAP, 0, 0, 0))
         self.lead_with(self.box)
 
     def text(self) -> Typed:

@@ -4,17 +4,17 @@ from dialogs.editors import compound, model_parts, names, plain, rows
 from dialogs.editors.at_values import AtValuesEditor
 from dialogs.editors.base import Context, Editor
 from dialogs.editors.covariates import CovariatesEditor
-from dialogs.editors.data_values import DataValuesEditor
 from dialogs.editors.event_terms import EventTermsEditor
 from dialogs.editors.expressions import CoefficientsEditor, ExpressionEditor
-from dialogs.editors.file_parts import FilePartEditor
-from dialogs.editors.files import FileEditor
-from dialogs.editors.variables import ModelVariableEditor, VariablesEditor
+from dialogs.editors.files import FileEditor, FilePartEditor
+from dialogs.editors.names import DataValuesEditor
+from dialogs.editors.variables import ModelVariableEditor, TimeEditor, VariablesEditor
 from dialogs.editors.weights import WeightEditor, WeightField
 from engine.language import data_fields, fields, model_fields
 from engine.language.binding import Nested
 from engine.language.data_fields import FilePart
 from engine.language.variable_fields import Terms, Variables
+from engine.times.visits.fields import TimeVariable, TimeVariables
 
 EDITORS: dict[type, type[Editor]] = {
     fields.Field: plain.LineEditor,
@@ -30,6 +30,8 @@ EDITORS: dict[type, type[Editor]] = {
     FilePart: FilePartEditor,
     Nested: compound.NestedEditor,
     Variables: VariablesEditor,
+    TimeVariable: TimeEditor,
+    TimeVariables: TimeEditor,
     Terms: CovariatesEditor,
     WeightField: WeightEditor,
     data_fields.CodeLabels: rows.CodeLabelsEditor,

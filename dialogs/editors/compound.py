@@ -35,7 +35,7 @@ class NestedEditor(Editor[Nested]):
             column(page, parent=self)
         else:
             frame = QGroupBox(literal(field.label))
-            column(page, parent=frame).setContentsMargins(9, 6, 9, 6)
+            column(page, parent=frame, margins=(9, 6, 9, 6))
             column(frame, parent=self)
         if shown:
             self.lead_with(self.form.editors[shown[0].name])

@@ -99,7 +99,7 @@ class CoefficientsEditor(Editor[CoefficientText]):
         signs = row(
             plain_label("Insert", muted=True), *self.signs.values(), None, button("Clear", self.box.clear)
         )
-        column(self.box, signs, self.coefficients, parent=self).setStretch(2, 1)
+        column(self.box, signs, self.coefficients, parent=self, grow=self.coefficients)
         self.lead_with(self.box)
 
     def _sign_button(self, sign: str) -> QToolButton:

@@ -1,12 +1,19 @@
-"""The control for a file's name."""
+"""Controls for a file's name, and for the sheets or datasets in that file."""
 
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
 
-from dialogs.editors.plain import TextEditor
+from dialogs.editors.base import as_text
+from dialogs.editors.plain import PickerEditor, TextEditor
 from dialogs.widgets.basic import button
+from dialogs.widgets.search_list import Item
+from engine.data.readers.parts import part_names
+from engine.errors import UserError
 from engine.language.fields import File
+from engine.language.literals import as_run, read_back
+from engine.language.scanning import quote
+from engine.language.syntax import Typed
 
 
 class FileEditor(TextEditor):
@@ -42,3 +49,22 @@ class FileEditor(TextEditor):
     def _allow_overwrite(self, allowed: bool) -> None:
         if self.field.mode == "write" and (flag := self.context.siblings.get("replace")):
             flag.set_text(allowed)
+
+
+class FilePartEditor(PickerEditor):
+    def items(self) -> list[Item]:
+        file = self.context.siblings["file"]
+        try:
+            path = file.field.parse(as_run(as_text(file.text())), self.data)
+            return [Item(name) for name in part_names(path)]
+        except UserError:  # The name may be half typed. Running the command says what is wrong with it.
+            return []
+
+    def describe(self, text: str) -> str:
+        return ""
+
+    def text(self) -> Typed:
+        return self.picker.text() and quote(self.picker.box.text())
+
+    def set_text(self, typed: Typed) -> None:
+        super().set_text(read_back(as_text(typed)))

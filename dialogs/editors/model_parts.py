@@ -30,16 +30,13 @@ class ContrastEditor(PickerEditor):
     several = True
 
     def build(self) -> None:
-        self.operator = Combo("Comparison", characters=24)
-        self.operator.addItem("One joint test of all levels", "")
-        for operator, label in self.field.operators.items():
-            self.operator.addItem(label, operator)
+        choices = {"": "One joint test of all levels", **self.field.operators}
+        self.operator = Combo("Comparison", characters=24, choices=choices)
         self.operator.activated.connect(self._apply_operator)
         super().build()
         if self.field.operators:
             self.line.removeWidget(self.picker)
-            comparison = row(plain_label("Compare"), self.operator)
-            comparison.setStretch(1, 1)
+            comparison = row(plain_label("Compare"), self.operator, grow=self.operator)
             self.line.addLayout(column(self.picker, comparison))
 
     def items(self) -> list[Item]:
@@ -57,7 +54,7 @@ class ContrastEditor(PickerEditor):
 
     def set_text(self, typed: Typed) -> None:
         super().set_text(typed)
-        self.operator.setCurrentIndex(max(0, self.operator.findData(self.picker.text().partition(".")[0])))
+        self.operator.choose(self.picker.text().partition(".")[0])
 
     def _marked(self, term: str) -> str:
         mark = f"{self.operator.currentData()}." if self.operator.currentData() else ""

@@ -2,12 +2,19 @@
 
 import re
 from collections import defaultdict
+from contextlib import suppress
+
+import numpy as np
 
 from dialogs.editors.base import as_text
 from dialogs.editors.plain import PickerEditor
 from dialogs.offers import levels_of, variable_items
 from dialogs.widgets.search_list import Item
+from engine.errors import UserError, counted
+from engine.language.model_fields import DataValues
 from engine.language.scanning import quote
+from engine.language.varlist import expand_varlist
+from engine.times.visits.results import distinct_values, folded
 
 SHOWN = 6  # Of the labels in a set, or the columns of a stub.
 
@@ -65,4 +72,29 @@ class CoefficientNamesEditor(PickerEditor):
 
 
 def _first(texts: list[str]) -> str:
-    return ", ".join(texts[:SHOWN]) + ", …" * (len(texts) > SHOWN)
+    return ", ".join(texts[:SHOWN]) + (", …" if len(texts) > SHOWN else "")
+
+
+class DataValuesEditor(PickerEditor):
+    """Offers the values of the variables that are chosen in other fields."""
+
+    field: DataValues
+    several = True
+
+    def items(self) -> list[Item]:
+        sources = (self.context.siblings[name] for name in self.field.of)
+        typed = " ".join(as_text(editor.text()) for editor in sources if editor.isEnabled())
+        spellings: dict[str, tuple[str, str]] = {}
+        counts: dict[str, int] = {}
+        with suppress(UserError):  # The variables may be half typed.
+            for name in expand_varlist(typed, self.data):
+                values, places = distinct_values(self.data, name, np.arange(len(self.data)))
+                for value, count in zip(values, np.bincount(places).tolist(), strict=False):
+                    key, shown = folded(value.shown), value.shown.strip()
+                    is_number = not self.data[name].is_text and key == value.exact
+                    spellings.setdefault(key, (value.exact if is_number else quote(shown), shown))
+                    counts[key] = counts.get(key, 0) + count
+        return [Item(word, counted(counts[key], "time"), shown) for key, (word, shown) in spellings.items()]
+
+    def describe(self, text: str) -> str:
+        return ""

@@ -99,9 +99,7 @@ class MarkedEditor(LineEditor):
 
     def build(self) -> None:
         super().build()
-        self.kind = Combo(f"{self.field.label}: given as", characters=20)
-        for mark, label in self.field.marks.items():
-            self.kind.addItem(label, mark)
+        self.kind = Combo(f"{self.field.label}: given as", characters=20, choices=self.field.marks)
         self.kind.currentIndexChanged.connect(self.announce)
         self.line.addWidget(self.kind)
 
@@ -203,8 +201,6 @@ class SuggestedEditor(PickerEditor):
     def build(self) -> None:
         self.several = not self.field.one_word
         super().build()
-        if meaning := self.describe(shown_default(self.field)):
-            self.picker.box.setPlaceholderText(meaning)
 
     def hint(self) -> str:
         return self.describe(shown_default(self.field)) or shown_default(self.field) or super().hint()
@@ -251,8 +247,7 @@ class ChoiceEditor(Editor[Choice]):
         self.combo: Combo | None = None
         few = isinstance(field, OneOf) and field.required and len(self.choices) <= MOST_RADIO_BUTTONS
         if few or isinstance(field, Switch):
-            layout = column(parent=self)
-            layout.setContentsMargins(0, 3, 0, 3)
+            layout = column(parent=self, margins=(0, 3, 0, 3))
             for place, label in enumerate(self.choices.values()):
                 self.buttons.addButton(QRadioButton(literal(label)), place)
                 layout.addWidget(self.buttons.button(place))

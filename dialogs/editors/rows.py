@@ -182,10 +182,7 @@ class RecodeRulesEditor(RowsEditor):
 
 
 def _list_of(choices: dict[str, str]) -> Combo:
-    made = Combo(characters=max(map(len, choices.values())) - 2)
-    for word, label in choices.items():
-        made.addItem(label, word)
-    return made
+    return Combo(characters=max(map(len, choices.values())) - 2, choices=choices)
 
 
 def _text(cell: Cell) -> str:

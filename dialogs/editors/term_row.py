@@ -43,7 +43,8 @@ class TermRow(QWidget):
         self.reference.activated.connect(self._reference_chosen)
 
     def show_entry(self, entry: Term | str, data: Dataset) -> None:
-        single = isinstance(entry, Term) and len(entry.factors) == 1 and not entry.factors[0].levels
+        factors = entry.factors if isinstance(entry, Term) else ()
+        single = factors[0] if len(factors) == 1 and not factors[0].levels else None
         if isinstance(entry, str):
             name = f"{entry} (not in the data)"
         elif any(factor.levels for factor in entry.factors):
@@ -55,19 +56,16 @@ class TermRow(QWidget):
         self.kind.setAccessibleName(f"{name}: continuous or categorical")
         self.reference.setAccessibleName(f"{name}: reference level")
         self.remove.setAccessibleName(f"Remove {name}")
-        self.kind.setVisible(single)
-        categorical = single and isinstance(entry, Term) and entry.factors[0].categorical
-        self.reference.setVisible(categorical and self._has_reference)
-        self.doubt.setText(
-            _categorical_hint(entry.factors[0], data) if single and isinstance(entry, Term) else ""
-        )
+        self.kind.setVisible(bool(single))
+        self.reference.setVisible(bool(single and single.categorical and self._has_reference))
+        self.doubt.setText(_categorical_hint(single, data) if single else "")
         self.doubt.setVisible(bool(self.doubt.text()))
-        if single and isinstance(entry, Term):
-            self._factor = factor = entry.factors[0]
-            self.kind.setCurrentIndex(int(factor.categorical))
-            self.kind.setEnabled(not data[factor.variable].is_text)
-            if factor.categorical:
-                self._list_levels(factor, data)
+        if single:
+            self._factor = single
+            self.kind.setCurrentIndex(int(single.categorical))
+            self.kind.setEnabled(not data[single.variable].is_text)
+            if single.categorical:
+                self._list_levels(single, data)
 
     def _list_levels(self, factor: Factor, data: Dataset) -> None:
         levels = levels_of(data[factor.variable])
@@ -79,10 +77,7 @@ class TermRow(QWidget):
         bases = (bases or {"": "the first"}) | {"freq": BASE_RULES["freq"]}
         if factor.base not in ("", "first", *bases):
             bases[factor.base] = BASE_RULES.get(factor.base, f"level {factor.base}")
-        self.reference.clear()
-        for base, label in bases.items():
-            self.reference.addItem(f"Ref: {label}", base)
-        self.reference.setCurrentIndex(max(0, self.reference.findData(factor.base)))
+        self.reference.set_choices({base: f"Ref: {label}" for base, label in bases.items()}, factor.base)
         self.reference.view().setMinimumWidth(self.reference.view().sizeHintForColumn(0) + 24)
 
     def _kind_chosen(self, place: int) -> None:

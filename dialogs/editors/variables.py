@@ -8,6 +8,7 @@ from dialogs.widgets.picker import Picker
 from dialogs.widgets.search_list import Item, Source
 from engine.language.syntax import Typed
 from engine.language.variable_fields import Variables
+from engine.times.visits.clock import time_kind
 
 GUIDED = {"grouping": "With few values", "binary": "With two values"}
 
@@ -27,9 +28,7 @@ class VariablesEditor(Editor[Variables]):
             caption = (
                 [plain_label(picker.accessibleName(), muted=True, wrap=True), None] if field.parts else []
             )
-            stack = column(picker, *caption)
-            stack.setSpacing(1)
-            layout.addLayout(stack, 1)
+            layout.addLayout(column(picker, *caption, spacing=1), 1)
         if not field.parts:
             self.pickers[0].box.setPlaceholderText(short_help(field))
         self.lead_with(self.pickers[0])
@@ -73,3 +72,10 @@ class ModelVariableEditor(VariablesEditor):
     def _covariates(self) -> list[Item]:
         covariates = model_covariates(self.state.estimates)
         return [item for item in variable_items(self.data, self.field.kind) if item.key in covariates]
+
+
+class TimeEditor(VariablesEditor):
+    """Offers variables of times, among them dates that are held as text."""
+
+    def sources(self) -> dict[str, Source]:
+        return {"": lambda: [Item(c.name, c.label) for c in self.data.columns if time_kind(c) != "other"]}

@@ -24,13 +24,11 @@ class WeightField(Field):
 
 class WeightEditor(Editor[WeightField]):
     def build(self) -> None:
-        self.kind = Combo("Kind of weight", characters=16)
-        for kind in self.field.kinds:
-            self.kind.addItem(WEIGHTS[kind], kind)
+        self.kind = Combo("Kind of weight", characters=16, choices={k: WEIGHTS[k] for k in self.field.kinds})
         self.variable = VariablesEditor(Variable("weight", "Weight variable", kind="numeric"), self.context)
         self.kind.currentIndexChanged.connect(self.announce)
         self.variable.changed.connect(self.announce)
-        row(self.variable, self.kind, parent=self).setStretch(0, 1)
+        row(self.variable, self.kind, parent=self, grow=self.variable)
         self.lead_with(self.variable)
 
     def text(self) -> Typed:
@@ -38,5 +36,5 @@ class WeightEditor(Editor[WeightField]):
 
     def set_text(self, typed: Typed) -> None:
         kind, _, variable = as_text(typed).partition("=")
-        self.kind.setCurrentIndex(max(0, self.kind.findData(f"{kind[:1]}weight")))
+        self.kind.choose(f"{kind[:1]}weight")
         self.variable.set_text(variable.strip())

@@ -4,8 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QSize, QTimer
-from PySide6.QtGui import QFontDatabase, QGuiApplication, QKeySequence, QShortcut
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 from shiboken6 import isValid
 
 from dialogs.host import DialogHost
@@ -13,32 +12,31 @@ from dialogs.importing.preview import SHOWN_COLUMNS, SHOWN_ROWS, Preview
 from dialogs.importing.reading import BackgroundRead, Choices, detected_texts, spec_for, texts_of_line
 from dialogs.importing.remarks import Remarks
 from dialogs.importing.settings import Settings
+from dialogs.line_dialog import LineDialog, Role
 from dialogs.lines import read_line
 from dialogs.macros import KeptMacros, with_macros_in
-from dialogs.widgets.basic import Scroller, button, button_box, column, plain_label, row
+from dialogs.widgets.basic import Scroller, button, column, plain_label, row
 from engine.commands.file import use
 from engine.commands.shared.reading_remedies import COLUMN_OPTIONS, advised
 from engine.data.dataset import Dataset
 from engine.data.readers import TEXT_FILES, WORKBOOKS, Loaded
 from engine.data.readers.options import Advice
-from engine.errors import Code, UserError, counted
+from engine.errors import Code, UserError
 from engine.language.literals import as_run
 from engine.language.scanning import quote
 from engine.language.spec import Command
 from engine.language.syntax import Texts, compose_command
 
 SIZE = QSize(980, 640)
-Role = QDialogButtonBox.ButtonRole
 # These describe one sheet, and mean nothing on another.
 _OF_ONE_SHEET = ("varnames", "rowrange", "colrange", *COLUMN_OPTIONS)
 
 
-class ImportDialog(QDialog):
+class ImportDialog(LineDialog):
     def __init__(
         self, spec: Command, host: DialogHost, parent: QWidget | None = None, line: str = ""
     ) -> None:
-        super().__init__(parent)
-        self.spec, self.host = spec, host
+        super().__init__(spec, host, parent)
         self.choices: Choices | None = None
         self.loaded: Loaded | None = None
         self._trial: BackgroundRead | None = None
@@ -47,7 +45,7 @@ class ImportDialog(QDialog):
         self._poll = QTimer(self, interval=30)
         self._poll.timeout.connect(self._collect)
         self._build()
-        self.resize(SIZE.boundedTo(self.screen().availableSize() - QSize(20, 50)))
+        self.fit_screen(SIZE)
         self._display()
         try:
             self._fill(line)
@@ -64,35 +62,27 @@ class ImportDialog(QDialog):
         self.remarks.advice_taken.connect(self._follow)
         self.preview.type_chosen.connect(self._set_type)
         self.status = plain_label(muted=True)
-        self.command = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.command.setAccessibleName("Command")
-        font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
-        font.setPointSizeF(self.font().pointSizeF())
-        self.command.setFont(font)
-        self.command.setFixedHeight(2 * self.command.fontMetrics().lineSpacing() + 14)
-        self.command.viewport().setAutoFillBackground(False)
         self._remarks_area = Scroller(self.remarks)
-        shown = column(self.preview, self.status, self._remarks_area)
-        shown.setStretchFactor(self.preview, 1)
-        middle = row(self.settings, shown)
-        middle.setStretchFactor(shown, 1)
+        shown = column(self.preview, self.status, self._remarks_area, grow=self.preview)
+        middle = row(self.settings, shown, grow=shown)
         self.browse = button("Browse…", self._browse)
         top = row(plain_label("File"), self.file, self.browse)
-        layout = column(top, middle, self.command, self._buttons(), parent=self)
-        layout.setContentsMargins(12, 12, 12, 12)
-        layout.setSpacing(10)
-        layout.setStretchFactor(middle, 1)
+        column(
+            top,
+            middle,
+            self.command,
+            self.button_box,
+            parent=self,
+            margins=(12,) * 4,
+            spacing=10,
+            grow=middle,
+        )
 
-    def _buttons(self) -> QDialogButtonBox:
-        box, self.buttons = button_box(
+        self.add_buttons(
             ("OK", Role.AcceptRole, self._open, "Open the data as they are shown."),
             ("Cancel", Role.RejectRole, self.reject, "Close the dialog without opening anything."),
-            ("Help", Role.HelpRole, self._show_help, "Explain this command (F1)."),
             ("Reset", Role.ResetRole, self._reset, "Go back to what was detected."),
-            ("Copy", Role.ResetRole, self._copy, "Copy the command to the clipboard."),
         )
-        QShortcut(QKeySequence("F1"), self, self._show_help)
-        return box
 
     def line(self) -> str:
         if not self.choices:
@@ -203,12 +193,6 @@ class ImportDialog(QDialog):
         needed = self.remarks.heightForWidth(self.width() - self.settings.sizeHint().width() - 50)
         self._remarks_area.setFixedHeight(min(max(needed, 0) + 4, self.height() // 3))
 
-    def _copy(self) -> None:
-        QGuiApplication.clipboard().setText(self.line())
-
-    def _show_help(self) -> None:
-        self.host.show_help(self.spec)
-
     def _open(self) -> None:
         line = self.line()
 
@@ -237,4 +221,4 @@ def _size(data: Dataset) -> str:
     sizes = ((len(data), SHOWN_ROWS, "rows"), (len(data.columns), SHOWN_COLUMNS, "variables"))
     cut = [f"{most} {noun}" for size, most, noun in sizes if size > most]
     shown = f" The first {' and '.join(cut)} are shown." if cut else ""
-    return f"{counted(len(data), 'row')} of {counted(len(data.columns), 'variable')}.{shown}"
+    return f"{data.size}.{shown}"

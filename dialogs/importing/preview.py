@@ -47,9 +47,7 @@ class Preview(QTableWidget):
             self._show_column(index, data, column, rows)
 
     def _add_type(self, index: int) -> None:
-        combo = Combo(characters=5)
-        for option, title in TYPES.items():
-            combo.addItem(title, option)
+        combo = Combo(characters=5, choices=TYPES)
         combo.activated.connect(lambda: self.type_chosen.emit(self._places[index], combo.currentData()))
         self.types.append(combo)
         self.setCellWidget(0, index, combo)

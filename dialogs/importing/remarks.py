@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from dialogs.widgets.basic import Notice, button, column, discard, literal, plain_label, row
+from dialogs.widgets.basic import Notice, button, column, discard, literal, row
 from engine.data.readers import Loaded
 
 # A script is told of an option; here there is a control for it.
@@ -43,7 +43,7 @@ class Remarks(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.problem, self.question, self.warnings = Notice(), Notice("remark"), Notice("warning")
-        self.notes = plain_label(muted=True, wrap=True)
+        self.notes = Notice("muted")
         self.answers: list[QPushButton] = []
         self._answer_row = row(None)
         self.remedies: list[QPushButton] = []
@@ -54,25 +54,19 @@ class Remarks(QWidget):
     def display(self, loaded: Loaded | None, problem: str = "") -> None:
         self.problem.say(reworded(problem))
         self.warnings.say("\n\n".join(map(reworded, loaded.warnings if loaded else ())))
-        self.notes.setText("\n".join(map(reworded, loaded.notes if loaded else ())))
-        self.notes.setVisible(bool(self.notes.text()))
-        self._offer_remedies(loaded)
-        while self.answers:
-            discard(self.answers.pop())
-        question = loaded.questions[0] if loaded and loaded.questions else None
-        self.question.say(f"{question.doubt} Which is meant?" if question else "")
-        if question:
-            for place, (text, meaning) in enumerate(question.answers.items()):
-                self.answers.append(
-                    button(literal(meaning), partial(self.answered.emit, question.option, text))
-                )
-                self._answer_row.insertWidget(place, self.answers[-1])
-
-    def _offer_remedies(self, loaded: Loaded | None) -> None:
-        """Add buttons for the advised options that have no control of their own here."""
-        while self.remedies:
-            discard(self.remedies.pop())
+        self.notes.say("\n".join(map(reworded, loaded.notes if loaded else ())))
+        for old in (*self.answers, *self.remedies):
+            discard(old)
+        self.answers, self.remedies = [], []
+        # The other advised options have controls of their own here.
         advice = [one for text in loaded.warnings for one in loaded.advice.get(text, ())] if loaded else []
         for one in [one for one in advice if one.option in ("unswapcols", "bindquotes")][:_MOST_REMEDIES]:
             self.remedies.append(button(literal(one.caption), partial(self.advice_taken.emit, one)))
             self._remedy_row.insertWidget(len(self.remedies) - 1, self.remedies[-1])
+        question = loaded.questions[0] if loaded and loaded.questions else None
+        self.question.say(f"{question.doubt} Which is meant?" if question else "")
+        if question:
+            for place, (text, meaning) in enumerate(question.answers.items()):
+                answer = partial(self.answered.emit, question.option, text)
+                self.answers.append(button(literal(meaning), answer))
+                self._answer_row.insertWidget(place, self.answers[-1])

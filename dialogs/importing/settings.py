@@ -13,35 +13,30 @@ from engine.language.scanning import quote
 from engine.language.spec import Command
 from engine.language.syntax import Typed
 
-_LISTS = {
-    "sheet": ("Sheet", {}),
-    "encoding": ("Encoding", {quote(name): title for name, title in ENCODINGS.items()}),
-    "delimiters": (
-        "Separator",
-        {
-            '","': "Comma",
-            '";"': "Semicolon",
-            r'"\t"': "Tab",
-            '"|"': "Vertical bar",
-            '" ", collapse': "Spaces",
-        },
-    ),
-    "decimalseparator": ("Decimal mark", {'"."': "Point (1.5)", '","': "Comma (1,5)"}),
-    "dateorder": ("Dates", {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"}),
-    "case": ("Names", CASE.choices),
+_LABELS = {
+    "sheet": "Sheet",
+    "encoding": "Encoding",
+    "delimiters": "Separator",
+    "varnames": "Header row",
+    "rowrange": "Rows",
+    "colrange": "Columns",
+    "decimalseparator": "Decimal mark",
+    "dateorder": "Dates",
+    "case": "Names",
 }
-_SPANS = {"rowrange": "Rows", "colrange": "Columns"}
-_ORDER = (
-    "sheet",
-    "encoding",
-    "delimiters",
-    "varnames",
-    "rowrange",
-    "colrange",
-    "decimalseparator",
-    "dateorder",
-    "case",
-)
+_SEPARATORS = {
+    '","': "Comma",
+    '";"': "Semicolon",
+    r'"\t"': "Tab",
+    '"|"': "Vertical bar",
+    '" ", collapse': "Spaces",
+}
+_DETECTED = {
+    "encoding": {quote(name): title for name, title in ENCODINGS.items()},
+    "delimiters": _SEPARATORS,
+    "decimalseparator": {'"."': "Point (1.5)", '","': "Comma (1,5)"},
+    "dateorder": {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"},
+}
 
 
 class Settings(QWidget):
@@ -49,20 +44,19 @@ class Settings(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.lists = {name: self._list(name) for name in _LISTS}
-        self.spans = {name: self._span(name) for name in _SPANS}
+        self.lists = {name: self._list(name) for name in ("sheet", "case", *_DETECTED)}
+        self.spans = {name: self._span(name) for name in ("rowrange", "colrange")}
         self.header = QSpinBox(maximum=1_000_000)
         self.header.setSpecialValueText("None")
         self.header.setKeyboardTracking(False)
         self.header.valueChanged.connect(lambda row: self.chosen.emit("varnames", str(row or "nonames")))
         self._controls: dict[str, QWidget] = {**self.lists, **self.spans, "varnames": self.header}
-        labels = {name: label for name, (label, _) in _LISTS.items()} | _SPANS | {"varnames": "Header row"}
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 6, 0)
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        for name in _ORDER:
-            self._controls[name].setAccessibleName(labels[name])
-            self._form.addRow(labels[name], self._controls[name])
+        for name, label in _LABELS.items():
+            self._controls[name].setAccessibleName(label)
+            self._form.addRow(label, self._controls[name])
 
     def _list(self, name: str) -> Combo:
         combo = Combo(characters=15)
@@ -79,26 +73,15 @@ class Settings(QWidget):
         offered = {field.name for field in spec.options}
         for name, control in self._controls.items():
             self._form.setRowVisible(control, name in offered)
+        choices = {name: {"": "Automatic", **entries} for name, entries in _DETECTED.items()}
+        choices |= {"sheet": {quote(sheet): sheet for sheet in sheets}, "case": dict(CASE.choices)}
         for name, combo in self.lists.items():
-            entries = {quote(sheet): sheet for sheet in sheets} if name == "sheet" else _LISTS[name][1]
-            _fill(
-                combo,
-                entries,
-                str(texts.get(name, "lower" if name == "case" else "")),
-                name not in ("sheet", "case"),
-            )
+            current = str(texts.get(name, "lower" if name == "case" else ""))
+            choices[name].setdefault(current, read_back(current))
+            combo.set_choices(choices[name], current)
         for name, edit in self.spans.items():
             if edit.text().strip() != texts.get(name, "") and not edit.hasFocus():
                 edit.setText(str(texts.get(name, "")))
         row = str(texts.get("varnames", ""))
         with QSignalBlocker(self.header):
             self.header.setValue(min(int(row), self.header.maximum()) if row.isdecimal() else 0)
-
-
-def _fill(combo: Combo, entries: Mapping[str, str], current: str, can_detect: bool) -> None:
-    shown = ({"": "Automatic"} if can_detect else {}) | dict(entries)
-    shown.setdefault(current, read_back(current))
-    combo.clear()
-    for text, title in shown.items():
-        combo.addItem(title, text)
-    combo.setCurrentIndex(combo.findData(current))

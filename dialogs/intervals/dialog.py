@@ -7,10 +7,8 @@ from PySide6.QtCore import QSize, QTimer
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from dialogs.command_dialog import LARGEST, CommandDialog
-from dialogs.editors.choosing import EDITORS
 from dialogs.host import DialogHost
 from dialogs.intervals.preview import Preview
-from dialogs.intervals.time_editor import TimeEditor
 from dialogs.lines import check_texts, obstacle
 from dialogs.widgets.basic import row
 from dialogs.widgets.picker import Picker
@@ -21,7 +19,6 @@ from engine.language.syntax import Texts
 from engine.runtime.state import State
 from engine.times.visits.build import Build, build
 from engine.times.visits.clock import time_kind
-from engine.times.visits.fields import TimeVariable, TimeVariables
 
 WIDTH = 1120
 PAUSE_MS, POLL_MS = 120, 20
@@ -32,7 +29,6 @@ _HINTS = {
     "noevent": "The one value that is left",
     "unknown": "Only empty results",
 }
-EDITORS.update({TimeVariable: TimeEditor, TimeVariables: TimeEditor})
 _builder = ThreadPoolExecutor(1, "intervals")
 
 
@@ -68,12 +64,11 @@ class IntervalsDialog(CommandDialog):
         assert isinstance(layout, QBoxLayout)
         place = layout.indexOf(self.tabs)
         layout.removeWidget(self.tabs)
-        sides = row()
-        sides.setSpacing(12)
+        sides = row(spacing=12)
         sides.addWidget(self.tabs, 1)
         sides.addWidget(self.outlook, 1)
         layout.insertLayout(place, sides, 1)
-        self.resize(QSize(WIDTH, LARGEST.height()).boundedTo(self.screen().availableSize() - QSize(20, 50)))
+        self.fit_screen(QSize(WIDTH, LARGEST.height()))
 
     def _choices_changed(self) -> None:
         texts, data = self.form.texts(), self.host.state.data
@@ -118,8 +113,8 @@ class IntervalsDialog(CommandDialog):
     def accept(self) -> None:
         ends = self.form.texts().get("generate") or self.form.fields["generate"].default
         super().accept()
-        if self._wants_model and (open_dialog := getattr(self.parentWidget(), "open_dialog", None)):
-            open_dialog(f"stintcox, interval({ends})")
+        if self._wants_model:
+            self.open_other(f"stintcox, interval({ends})")
 
 
 def _built(spec: Command, texts: Texts, state: State) -> tuple[Call, Build]:

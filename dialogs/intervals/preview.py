@@ -32,14 +32,12 @@ class Preview(QFrame):
         self.message.setMargin(36)
         self.counts: dict[str, QLabel] = {}
         self._count_rows: dict[str, list[QWidget]] = {}
-        self.readings, self.verdict = plain_label(muted=True, wrap=True), _bold(plain_label())
+        self.readings, self.verdict = Notice("muted"), _bold(plain_label())
         self.sketch, self.problems = Sketch(), _problem_list()
         self.doubts, content = Notice("warning"), QWidget()
         parts = (self.doubts, self._count_grid(), self.sketch, self.readings, self.verdict, self.problems)
-        layout = column(*parts, parent=content)
+        column(*parts, parent=content, margins=(12, 10, 12, 10), grow=self.sketch)
         self._content = Scroller(content)
-        layout.setContentsMargins(12, 10, 12, 10)
-        layout.setStretchFactor(self.sketch, 1)
         self._pages = QStackedLayout(self)
         self._pages.addWidget(self.message)
         self._pages.addWidget(self._content)
@@ -56,8 +54,7 @@ class Preview(QFrame):
             for widget in self._count_rows[name]:
                 widget.setVisible(bool(count) or name != "N_unc")
         self.sketch.show_intervals(intervals)
-        self.readings.setText(_readings(built))
-        self.readings.setVisible(bool(self.readings.text()))
+        self.readings.say(_readings(built))
         self._list_problems(data, intervals, id)
         self.message.setText("")
         self._pages.setCurrentWidget(self._content)
@@ -74,7 +71,7 @@ class Preview(QFrame):
             self.problems.setColumnWidth(place, max(map(self.fontMetrics().horizontalAdvance, texts)) + 20)
         self.problems.setVisible(bool(lines))
         verdict = f"{counted(intervals.problem_count, 'subject has', 'subjects have')} a problem"
-        cut = f" (the first {len(lines)} are listed)" * (len(lines) == report.MOST_LISTED)
+        cut = f" (the first {len(lines)} are listed)" if len(lines) == report.MOST_LISTED else ""
         self.verdict.setText(
             verdict + cut if lines else f"No problems in {counted(len(intervals.left), 'subject')}"
         )

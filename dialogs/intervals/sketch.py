@@ -1,11 +1,10 @@
 """A small live picture of the subjects' intervals."""
 
-import math
-
 from PySide6.QtCore import QLineF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from engine.nonparametric.kaplan_meier.plot import round_times
 from engine.times.visits import report
 from engine.times.visits.intervals import Intervals
 
@@ -18,7 +17,6 @@ COLOURS = {
     "N_out": "transparent",
 }
 _LINE_SPACING = 3
-_TICKS = 6
 
 
 class Sketch(QWidget):
@@ -60,9 +58,7 @@ class Sketch(QWidget):
         height, below = self.fontMetrics().height(), frame.bottom() + 2
         painter.setPen(self.palette().color(QPalette.ColorRole.PlaceholderText))
         painter.drawLine(QLineF(frame.left(), below, frame.right(), below))
-        power = 10 ** math.floor(math.log10(edge / _TICKS))
-        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor * _TICKS >= edge)
-        for tick in (step * i for i in range(int(edge / step) + 1)):
+        for tick in round_times(0, edge, most_steps=6):
             x = frame.left() + frame.width() * tick / edge
             painter.drawLine(QLineF(x, below, x, below + 3))
             painter.drawText(QRectF(x - 40, below + 3, 80, height), Qt.AlignmentFlag.AlignCenter, f"{tick:g}")

@@ -1,53 +1,52 @@
 """Labels, buttons and layouts as the dialogs and panes use them."""
 
 import html
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Mapping
+from functools import partial
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
-    QDialogButtonBox,
     QFrame,
-    QHBoxLayout,
     QLabel,
     QLayout,
     QPushButton,
     QScrollArea,
     QSizePolicy,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
 GAP = 6
-Box = TypeVar("Box", bound=QBoxLayout)
+Part = QWidget | QLayout | None  # None stands for empty space that stretches.
 
 
-def row(*parts: QWidget | QLayout | None, parent: QWidget | None = None) -> QHBoxLayout:
-    return filled(QHBoxLayout(parent) if parent else QHBoxLayout(), *parts)
-
-
-def column(*parts: QWidget | QLayout | None, parent: QWidget | None = None) -> QVBoxLayout:
-    return filled(QVBoxLayout(parent) if parent else QVBoxLayout(), *parts)
-
-
-def filled(
-    box: Box, *items: QWidget | QLayout | None, margins: tuple[int, ...] = (0, 0, 0, 0), spacing: int = GAP
-) -> Box:
-    """Add the items to the box. None stands for empty space that stretches."""
+def _box(
+    direction: QBoxLayout.Direction,
+    *parts: Part,
+    parent: QWidget | None = None,
+    margins: tuple[int, ...] = (0, 0, 0, 0),
+    spacing: int = GAP,
+    grow: Part = None,
+) -> QBoxLayout:
+    """A layout of the parts, in which the one named by `grow` takes the spare room."""
+    box = QBoxLayout(direction, parent)
     box.setContentsMargins(*margins)
     box.setSpacing(spacing)
-    for item in items:
-        if item is None:
+    for part in parts:
+        if part is None:
             box.addStretch(1)
-        elif isinstance(item, QLayout):
-            box.addLayout(item)
+        elif isinstance(part, QLayout):
+            box.addLayout(part, int(part is grow))
         else:
-            box.addWidget(item)
+            box.addWidget(part, int(part is grow))
     return box
+
+
+row = partial(_box, QBoxLayout.Direction.LeftToRight)
+column = partial(_box, QBoxLayout.Direction.TopToBottom)
 
 
 def plain_label(text: str = "", *, muted: bool = False, wrap: bool = False) -> QLabel:
@@ -65,8 +64,8 @@ def literal(text: str) -> str:
 
 
 def tip(text: str) -> str:
-    """A tooltip that wraps, and shows its text as written."""
-    return f"<p>{html.escape(text)}</p>" if text else ""
+    """A tool tip that says just `text`. It is made markup, since Qt would otherwise guess whether it is."""
+    return f'<p style="white-space:pre-wrap">{html.escape(text[:1000])}</p>' if text else ""
 
 
 def button(text: str, action: Callable[[], object] | None = None, help: str = "") -> QPushButton:
@@ -76,18 +75,6 @@ def button(text: str, action: Callable[[], object] | None = None, help: str = ""
     if action:
         made.clicked.connect(lambda: action())
     return made
-
-
-def button_box(
-    *entries: tuple[str, QDialogButtonBox.ButtonRole, Callable[[], object], str],
-) -> tuple[QDialogButtonBox, dict[str, QPushButton]]:
-    """A dialog's buttons, each from its text, role, action and help. The first is the default."""
-    box, buttons = QDialogButtonBox(), {}
-    for text, role, action, help in entries:
-        buttons[text] = button(text, action, help)
-        box.addButton(buttons[text], role)
-    buttons[entries[0][0]].setDefault(True)
-    return box, buttons
 
 
 def remove_button(name: str, action: Callable[[], object]) -> QToolButton:
@@ -110,12 +97,25 @@ def discard(widget: QWidget) -> None:
 class Combo(QComboBox):
     """A drop-down list that is not widened by long entries, nor changed by scrolling past it."""
 
-    def __init__(self, name: str = "", characters: int = 12) -> None:
+    def __init__(
+        self, name: str = "", characters: int = 12, choices: Mapping[str, str] | None = None
+    ) -> None:
         super().__init__()
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(characters)
+        self.set_choices(choices or {})
+
+    def set_choices(self, choices: Mapping[str, str], current: str = "") -> None:
+        """List each word by its label, and choose `current`, or else the first."""
+        self.clear()
+        for word, label in choices.items():
+            self.addItem(label, word)
+        self.choose(current)
+
+    def choose(self, word: str) -> None:
+        self.setCurrentIndex(max(0, self.findData(word)))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()

@@ -134,7 +134,7 @@ class Popup(QFrame):
         for title in sources:
             self.tabs.addTab(literal(title))
         self.list = SearchList(owner.accessibleName())
-        column(self.tabs, self.list, parent=self).setContentsMargins(GAP, GAP, GAP, GAP)
+        column(self.tabs, self.list, parent=self, margins=(GAP,) * 4)
         self.tabs.setVisible(len(sources) > 1)
         self.tabs.currentChanged.connect(self._fill)
         self.list.picked.connect(self._picked)

@@ -121,7 +121,7 @@ def test_macros_stay_in_the_fields_that_are_not_edited(host, show, click):
 def test_a_macro_that_fills_several_fields_stays_until_the_dialog_is_edited(host, show):
     host.run('example ascites, clear\nglobal rest "if age > 40, detail"')
     dialog = show("summarize", "summarize bili $rest")
-    assert dialog.preview.toPlainText() == "summarize bili $rest"
+    assert dialog.command.toPlainText() == "summarize bili $rest"
     dialog.form.editors["detail"].set_text(False)
     assert dialog.line() == "summarize bili if age > 40"
 

@@ -27,7 +27,7 @@ def test_the_main_job_by_clicking(host, show, click):
         click(QApplication.activePopupWidget().list, name)
     for name in ("treat", "age"):
         click(dialog.form.editors[dialog.spec.arguments[0].name].variables, name)
-    assert dialog.preview.toPlainText() == FIT
+    assert dialog.command.toPlainText() == FIT
     click(dialog.buttons["OK"])
     assert host.state.estimates.names == ("0.treat", "1.treat", "age")
     assert dialog.result() == dialog.DialogCode.Accepted

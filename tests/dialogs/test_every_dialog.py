@@ -60,7 +60,7 @@ def test_the_dialog_rebuilds_and_runs_its_examples(spec, host, show, click):
         assert meaning(spec, dialog.line(), host.state) == meaning(spec, line, host.state)
         click(dialog.buttons["Submit"])
         assert [n.text() for n in (dialog.problem, *dialog.form.notices.values()) if n.text()] == []
-        assert host.session.history[-1] == dialog.line() == dialog.preview.toPlainText()
+        assert host.session.history[-1] == dialog.line() == dialog.command.toPlainText()
         dialog.reject()
     assert lines_used
 

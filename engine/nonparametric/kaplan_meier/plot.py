@@ -100,9 +100,9 @@ def _short_labels(labels: Sequence[str]) -> Sequence[str]:
     return values if all(value[:1].isalpha() and " = " not in value for value in values) else labels
 
 
-def round_times(first: float, last: float) -> Floats:
-    """Four to eight round numbers in the range."""
-    rough = (last - first) / 7.5
+def round_times(first: float, last: float, most_steps: float = 7.5) -> Floats:
+    """Evenly spaced round numbers in the range; by default four to eight of them."""
+    rough = (last - first) / most_steps
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
     multiples = np.arange(math.ceil(first / step - 1e-9), math.floor(last / step + 1e-9) + 1)

@@ -136,3 +136,12 @@ def test_the_theme_follows_the_system_until_one_is_chosen(qapp, monkeypatch):
     finally:
         following.choose("system")
         hints.colorSchemeChanged.disconnect(following._apply)
+
+
+def test_a_fault_in_a_slot_is_reported_once(window, qtbot, capsys):
+    fault = ZeroDivisionError("in painting")
+    window.unexpected.hook(ZeroDivisionError, fault, None)
+    qtbot.waitUntil(window.unexpected.isVisible)
+    assert "ZeroDivisionError: in painting" in window.unexpected.details.toPlainText()
+    window.unexpected.hook(ZeroDivisionError, fault, None)
+    assert capsys.readouterr().err.count("in painting") == 1

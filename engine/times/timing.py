@@ -116,10 +116,14 @@ class Timing:
     def usable_rows(self, data: Dataset, chosen: Mask, variables: Sequence[str]) -> tuple[Ints, list[Note]]:
         """The chosen rows that have their times and all of `variables`, and notes on the others."""
         if self.interval:
-            if self.weight:
+            if self.weight and chosen.any():
                 chosen = chosen & (data.numbers(self.weight) != 0)
+                if not chosen.any():
+                    message = f"No rows are left to analyse: the weight {self.weight} is always zero."
+                    raise UserError(message, Code.NO_ROWS, field="weight")
             others = filter(None, (self.entry, self.weight))
             rows, notes = usable_rows(data, Layout(self.interval), chosen, [*variables, *others])
+            _check_not_at_zero(data, self.interval[1], rows)
             if self.entry:
                 check_entry(data, self.interval, self.entry, rows)
             if self.weight:
@@ -139,6 +143,13 @@ class Timing:
         layout = Layout(self.interval)
         used = [*used, *self.variables]
         return interval_study(data, layout, records_of(data, layout, rows), used=used, clusters=clusters)
+
+
+def _check_not_at_zero(data: Dataset, upper: str, rows: Ints) -> None:
+    """With one variable at both ends the shared checks allow a time of zero, which has no logarithm."""
+    if len(at_zero := rows[data.numbers(upper)[rows] == 0]):
+        message = f"{upper} is zero in {name_rows(at_zero)}. An event cannot come at time zero in this model."
+        raise UserError(message, Code.BAD_DATA, field="interval")
 
 
 def _check_left(data: Dataset, left: str, records: Records) -> None:

@@ -6,6 +6,7 @@ from engine.commands.shared.model_choice import CRITERION, Candidate, choose_mod
 from engine.commands.shared.model_options import COVARIATES, DECLARED, DECLARED_OR_INTERVALS, MODEL
 from engine.commands.shared.st_options import GBSG
 from engine.curves.time_axis import model_time_title, timed
+from engine.errors import counted
 from engine.estimation.runner import Runner
 from engine.inference.cautions import with_cautions
 from engine.language.call import Call
@@ -81,11 +82,10 @@ def run(session: Session, call: Call) -> Result:
     figure = several_models_figure(sound, data, call["by"], session.monitor)
     figure = styled(timed(figure, model_time_title(best, data)), call)
     table = choice.table([Heading("Distribution")], [_ONE_SCALE])
-    count = len(choice.candidates)
     return Result(
         *with_cautions([*choice.notes(), table, figure], best.cautions),
         *(block for block in session.execute(f"{best.command}, eform").blocks if not is_warning(block)),
-        Methods(f"The distribution was chosen by {choice.criterion} among {count} models."),
+        Methods(f"The distribution was chosen by {choice.criterion} among {counted(len(sound), 'model')}."),
         returned={"S": choice.matrix(), "best": choice.best.name},
     )
 

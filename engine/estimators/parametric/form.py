@@ -43,6 +43,12 @@ class Form:
     def has_constant(self) -> bool:
         return any(not coefficient.parts for coefficient in self.designs[0].coefficients)
 
+    @property
+    def shape_variables(self) -> list[str]:
+        """The covariates of the ancillary parameters, but for those omitted."""
+        parts = (part for design in self.designs[1:] for c in design.free for part in c.parts)
+        return list(dict.fromkeys(part.variable for part in parts))
+
     def problem(self, data: Dataset, rows: Ints) -> solver.Problem:
         spans = self.timing.spans(data, rows)
         return solver.Problem(

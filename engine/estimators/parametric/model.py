@@ -8,18 +8,21 @@ import numpy as np
 from engine.base.arrays import Floats, Ints
 from engine.base.monitor import Monitor
 from engine.data.dataset import Dataset
+from engine.errors import Code, UserError
 from engine.estimators.parametric import solver
 from engine.estimators.parametric.form import Form
 from engine.estimators.parametric.prediction import FROM_COEFFICIENTS, observed_curves, predictions
 from engine.estimators.parametric.responses import responses
 from engine.inference.capabilities import SubjectCounts
 from engine.inference.estimates import Estimates
-from engine.inference.fitted_model import LikelihoodKey, Outcome, Prediction, SubjectRows
+from engine.inference.fitted_model import LikelihoodKey, Outcome, Prediction, ResidualIntervals, SubjectRows
 from engine.language.binding import Arguments
+from engine.postestimation.curves.goodness import has_intervals
 from engine.postestimation.margins.response import MarginResponses, Response
 from engine.postestimation.parametric import ParametricModel, PartValues
 from engine.times.timing import Timing
 
+MOST_REPEATED = 5_000_000
 # Each distribution, and those that it has as special cases.
 _NESTS = {
     "weibull": {"exponential"},
@@ -51,10 +54,16 @@ class DistributionModel(ParametricModel, MarginResponses, SubjectCounts):
         return replace(key, kind=f"{key.kind}, exact below a width of {epsilon:g}") if epsilon else key
 
     def nesting_doubt(self, smaller: Estimates, larger: Estimates) -> str:
-        small, large = form_of(smaller).distribution, self.form.distribution
-        if small == large or small in _NESTS.get(large, ()):
-            return ""
-        return "Neither distribution is a case of the other, so they are not nested. Compare them by AIC."
+        small, large = form_of(smaller), self.form
+        if small.distribution not in {large.distribution, *_NESTS.get(large.distribution, ())}:
+            return "Neither distribution is a case of the other, so they are not nested. Compare them by AIC."
+        # Only with one shape and no offset is a model of the hazard also a model of time.
+        if small.metric != large.metric and (small.offset or small.shape_variables):
+            return (
+                "One model has effects on the hazard and the other on time. With an offset or covariates of "
+                "the shape they may not be nested. Fit both in the same way."
+            )
+        return ""
 
     def predict(self, estimates: Estimates, data: Dataset, options: Arguments) -> tuple[Prediction, ...]:
         return predictions(self.form, estimates, data, options)
@@ -80,6 +89,21 @@ class DistributionModel(ParametricModel, MarginResponses, SubjectCounts):
         """A Gompertz curve may level off, but a censored residual is still open above."""
         curves = observed_curves(self.form, estimates, data, rows)
         return lambda times: np.where(np.isinf(times), np.inf, curves.cumulative_hazard(times))
+
+    def cox_snell(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> ResidualIntervals:
+        """Turnbull's estimate takes no weights, so a weighted interval is repeated if it can be."""
+        found = super().cox_snell(estimates, data, outcome)
+        weights = found.weights
+        if weights is None or (weights == weights[0]).all() or not has_intervals(found.lower, found.upper):
+            return found
+        if self.form.timing.weight_kind != "fweight" or weights.sum() > MOST_REPEATED:
+            message = (
+                "Residuals of intervals cannot be plotted with these weights. Fit without them to check."
+            )
+            raise UserError(message, Code.WRONG_MODEL)
+        each = np.repeat(np.arange(len(weights)), weights.astype(np.int64))
+        entry = None if found.entry is None else found.entry[each]
+        return ResidualIntervals(found.rows[each], found.lower[each], found.upper[each], entry)
 
     def refitted_to(
         self, data: Dataset, rows: Ints

@@ -5,7 +5,7 @@ import numpy as np
 from engine.base.arrays import Floats, Ints
 from engine.covariates.design_matrix import design_matrix
 from engine.data.dataset import Dataset
-from engine.errors import Code, UserError
+from engine.errors import Code, UserError, listed
 from engine.estimators.parametric import solver
 from engine.estimators.parametric.form import NAMES, Form, without_constant
 from engine.inference.estimates import Estimates
@@ -34,7 +34,7 @@ STATISTICS = {
 OF_TIME = ("survival", "failure", "hazard", "rmst")
 FROM_COEFFICIENTS = ("median", "mean", "hr", "xb", "csurv", *OF_TIME)
 BY_SUBJECT = ("csnell", "mgale", "deviance")
-RMST_NODES = 96
+RMST_NODES = 48  # In each of two pieces.
 
 
 def observed_curves(
@@ -91,6 +91,8 @@ def label_of(form: Form, options: Arguments) -> str:
         raise UserError(
             "The Gompertz model has no formula for a mean. Use the median, or rmst.", Code.WRONG_MODEL
         )
+    if statistic == "hr" and form.shape_variables:
+        return f"Hazard ratio, leaving out the effect of {listed(form.shape_variables)} on the shape"
     label = (
         STATISTICS[statistic]
         if options["centile"] is None
@@ -116,13 +118,26 @@ def at_time(
     if statistic == "hazard":
         return curves.hazard(times)
     if statistic == "rmst":
-        # Gauss-Legendre in the cube root of time, which smooths a hazard that is infinite at zero.
-        nodes, weights = np.polynomial.legendre.leggauss(RMST_NODES)
-        roots, end = (nodes + 1) / 2, np.minimum(times, curves.quantile(1 - 1e-15))
-        heights = (np.exp(-curves.cumulative_hazard(end * root**3)) * 1.5 * root**2 for root in roots)
-        return end * sum(weight * height for weight, height in zip(weights, heights, strict=True))
+        return _restricted_mean(curves, times)
     cumulative = curves.cumulative_hazard(times) - (0.0 if entry is None else curves.cumulative_hazard(entry))
     return np.exp(-cumulative) if statistic == "survival" else -np.expm1(-cumulative)
+
+
+def _restricted_mean(curves: solver.Curves, horizon: Floats | float) -> Floats:
+    """The area under each curve, by Gauss-Legendre integrals.
+
+    Up to the median they are over the cube root of time, which smooths a hazard that is infinite at zero.
+    After it they are over log time, which follows a long tail.
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(RMST_NODES)
+    middle, end = (np.minimum(horizon, curves.quantile(share)) for share in (0.5, 1 - 1e-15))
+    log_ratio = np.log(np.divide(end, middle, out=np.ones_like(end), where=middle > 0))
+    area = np.zeros_like(end)
+    for node, weight in zip((nodes + 1) / 2, weights / 2, strict=True):
+        early, late = middle * node**3, middle * np.exp(node * log_ratio)
+        area += weight * np.exp(-curves.cumulative_hazard(early)) * 3 * middle * node**2
+        area += weight * np.exp(-curves.cumulative_hazard(late)) * late * log_ratio
+    return area
 
 
 def _survival_over_records(form: Form, data: Dataset, curves: solver.Curves) -> Floats:

@@ -134,8 +134,7 @@ def _footnotes(estimates: Estimates, form: Form, *, ratios: bool) -> Iterator[st
         yield f"A {effect} means a longer time to the event."
     if ratios and form.has_constant:
         yield "The constant is not a ratio. It is exp() of the intercept, and sets the baseline."
-    shaping = {name for design in form.designs[1:] for name in design.variables}
-    if both := listed([name for name in form.designs[0].variables if name in shaping]):
+    if both := listed([name for name in form.shape_variables if name in form.designs[0].variables]):
         yield f"The shape depends on {both} too, so no one number gives that effect. Use stcurve or margins."
 
 

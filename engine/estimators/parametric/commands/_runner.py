@@ -165,7 +165,9 @@ class ParametricRunner(Runner):
         family, name = DISTRIBUTIONS[distribution], NAMES[distribution]
         metric = "time" if call["time"] or call["tratio"] else family.metrics[0]
         if metric not in family.metrics:
-            raise UserError(f"The {name} model has effects on the hazard only. Leave out time.", field="time")
+            option = "time" if call["time"] else "tratio"
+            message = f"The {name} model has effects on the hazard only. Leave out {option}."
+            raise UserError(message, field=option)
         equations = ("ancillary", "anc2")
         if extra := [option for option in equations[len(family.ancillary) :] if call[option]]:
             has = "only one ancillary parameter" if family.ancillary else "no ancillary parameter"

@@ -52,7 +52,8 @@ def test_cancel_stops_the_selftest():
 
 def test_every_model_has_reference_values():
     checks = load_checks()
-    assert {check.model for check in checks} == {"stintcox", "stmgintcox", "stcox", "stpm"}
+    models = {"stintcox", "stmgintcox", "stcox", "stpm", "streg", "stintreg"}
+    assert {check.model for check in checks} == models
     for check in checks:
         assert check.example in EXAMPLES
         assert check.commands[-1].startswith(check.model)

@@ -108,6 +108,27 @@ interval_stpm_check <- function() {
   check("stpm", "cosmesis", origin("survival", "survreg (weibull)"), command, values)
 }
 
+# streg and stintreg share survreg's coefficients of log time. The Weibull's ln_p is minus its log scale.
+time_metric_values <- function(formula, data, distribution, ancillary, exact_times) {
+  fit <- survreg(formula, data, dist = distribution, control = survreg.control(rel.tolerance = 1e-12))
+  b <- c(coef(fit), log(fit$scale) * if (ancillary == "/ln_p") -1 else 1)
+  names(b)[c(1, length(b))] <- c("_cons", ancillary)
+  c(value("e(ll)", fit$loglik[2] + sum(log(exact_times)), 1e-5), estimates(b, sqrt(diag(vcov(fit)))))
+}
+
+streg_check <- function() {
+  values <- time_metric_values(gbsg_formula, gbsg, "lognormal", "/lnsigma", gbsg$years[gbsg$recur == 1])
+  commands <- gbsg_commands("streg", "distribution(lognormal)")
+  check("streg", "gbsg", origin("survival", "survreg (lognormal)"), commands, values)
+}
+
+stintreg_check <- function() {
+  formula <- Surv(ifelse(ltime > 0, ltime, NA), rtime, type = "interval2") ~ factor(treat)
+  values <- time_metric_values(formula, example_data("cosmesis"), "weibull", "/ln_p", numeric())
+  command <- "stintreg i.treat, interval(ltime rtime) distribution(weibull) time"
+  check("stintreg", "cosmesis", origin("survival", "survreg (weibull)"), command, values)
+}
+
 writeLines(c(
   "# What `intervale selftest` must reproduce. Written by tests/resources/reference_values.R.",
   "# A value passes when it is no further than its tolerance from the expected one.",
@@ -119,5 +140,7 @@ writeLines(c(
   stpm_check("hazard", "weibull"),
   stpm_check("odds", "loglogistic"),
   stpm_check("normal", "lognormal"),
-  interval_stpm_check()
+  interval_stpm_check(),
+  streg_check(),
+  stintreg_check()
 ), "resources/examples/reference_values.toml")

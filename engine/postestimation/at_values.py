@@ -77,7 +77,7 @@ class Setting:
         return values
 
 
-def settings_of(texts: Sequence[str], covariates: Covariates, *, observed: bool = False) -> list[Setting]:
+def at_settings(texts: Sequence[str], covariates: Covariates, *, observed: bool = False) -> list[Setting]:
     """The settings of all of a command's at() options; without any, one that fixes nothing."""
     with blaming("at", "at()"):
         settings = [one for text in texts for one in parse_at(text, covariates, observed=observed)]

@@ -1,7 +1,6 @@
 import re
 
-from engine.commands.graphics._xy_plots import Layer, xy_graph
-from engine.commands.graphics.scatter import SPEC as SCATTER
+from engine.commands.graphics.xy_plots import SCATTER, Layer, xy_graph
 from engine.commands.shared.graph_options import GRAPH_OPTIONS, styled
 from engine.errors import UserError
 from engine.language.binding import Nested

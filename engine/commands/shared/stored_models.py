@@ -1,16 +1,12 @@
 """Finding stored models by the names that were typed."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
-from engine.errors import Code, UserError, counted, listed
+from engine.errors import Code, UserError, listed
 from engine.inference.estimates import Estimates
-from engine.language.binding import Arguments
-from engine.language.model_fields import StoredModels
 from engine.output.result import Note
 from engine.session import Session
-from engine.storage.documents import read_estimates
 
 CURRENT = "current"
 TWO_MODELS = (
@@ -49,37 +45,5 @@ def named_models(session: Session, typed: Sequence[str], field: str = "models") 
     return models
 
 
-def two_models(session: Session, first: Sequence[str], second: Sequence[str]) -> dict[str, Estimates]:
-    models = named_models(session, first, "first") | named_models(session, second, "second")
-    if len(models) != 2:
-        raise UserError(
-            "Name two different models. Without a second, the current one is used.", field="second"
-        )
-    return models
-
-
-def saved_model(call: Arguments) -> tuple[Estimates, int]:
-    """The model that number() picks from the file, and how many the file holds."""
-    models = read_estimates(call["file"])
-    if call["number"] > len(models):
-        message = f"{call['file'].name} holds {counted(len(models), 'model')}."
-        raise UserError(message, Code.NOT_FOUND, field="number")
-    return models[call["number"] - 1], len(models)
-
-
 def cautions_of(models: Mapping[str, Estimates]) -> list[Note]:
     return [Note(f"{name}: {text}", "warning") for name, model in models.items() for text in model.cautions]
-
-
-def model_pair(first: str, second: str) -> tuple[StoredModels, StoredModels]:
-    """The two arguments that `two_models` reads, with these labels."""
-    return (
-        _OneModel("first", first, most=1, current=True, required=True),
-        _OneModel("second", second, most=1, current=True, help="The current model if empty."),
-    )
-
-
-@dataclass(frozen=True)
-class _OneModel(StoredModels):
-    one_word = True
-    placeholder = "model"

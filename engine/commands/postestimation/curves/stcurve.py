@@ -20,7 +20,7 @@ from engine.language.model_fields import AtValues, FrameName
 from engine.language.spec import Command
 from engine.output.figure import Figure
 from engine.output.result import Block, Methods, Note, Result
-from engine.postestimation.at_values import Covariates, Setting, settings_of
+from engine.postestimation.at_values import Covariates, Setting, at_settings
 from engine.postestimation.comparison import likelihood_key
 from engine.postestimation.curves import patterns
 from engine.postestimation.curves.model_curves import CurveSet, as_dataset, curve_sets, panels_of
@@ -120,7 +120,7 @@ def run(session: Session, call: Call) -> Result:
     request = _request(session, call)
     designs = [design for k in chosen for design in estimates.model.outcomes()[k].designs]
     overall = Covariates(designs, data, estimates.sample.locate(data))
-    settings = settings_of(call["at"], overall)
+    settings = at_settings(call["at"], overall)
     labels = patterns.setting_labels(settings, overall)
     replication = shared.replication_of(session, call, len(chosen)) if call["ci"] else None
 

@@ -81,7 +81,7 @@ def compare(session: Session, call: Call, *, pairwise: bool) -> list[Compared]:
     ]
 
 
-def effects_of(terms: Sequence[Compared]) -> list[Effect]:
+def compared_effects(terms: Sequence[Compared]) -> list[Effect]:
     return [comparison.effect for term in terms for comparison in term.comparisons]
 
 
@@ -91,7 +91,7 @@ def comparison_tables(session: Session, call: Call, terms: Sequence[Compared]) -
     style = replace(style, tests=columns in ("pveffects", "effects"), intervals=columns != "pveffects")
     tables, blocks = [], []
     for term in terms:
-        effects, estimate = effects_of([term]), term.ratio if call["eform"] else "Contrast"
+        effects, estimate = compared_effects([term]), term.ratio if call["eform"] else "Contrast"
         numbers = numbers_of(estimates, effects, term.family, style.level, as_ratio=call["eform"])
         order = np.argsort(numbers[:, 0], kind="stable") if call["sort"] else range(len(effects))
         rows = (Row((term.comparisons[i].label, *effect_cells(effects[i], numbers[i], style))) for i in order)

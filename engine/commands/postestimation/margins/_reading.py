@@ -18,7 +18,7 @@ from engine.language.design import Design, Part
 from engine.language.expression import parse_expression
 from engine.language.model_fields import ModelVariable
 from engine.language.varlist import expand_varlist
-from engine.postestimation.at_values import Covariates, settings_of
+from engine.postestimation.at_values import Covariates, at_settings
 from engine.postestimation.contrasts.terms import (
     FactorTerm,
     Known,
@@ -61,7 +61,7 @@ def read_request(session: Session, call: Call) -> Request:
         terms = _terms(call, known)
     with blaming("dydx", "dydx()"):
         slopes = _slopes(call["dydx"] or "", known, designs, data)
-    settings = settings_of(call["at"], Covariates(designs, data, np.empty(0, np.int64)), observed=True)
+    settings = at_settings(call["at"], Covariates(designs, data, np.empty(0, np.int64)), observed=True)
     varied = [name for term in terms for name in term.variables]
     typed = [name for one in settings for name, choice in one.choices.items() if not isinstance(choice, str)]
     require_same_levels(designs, [*varied, *slopes, *typed], "Choose one with predict(event()).")

@@ -3,7 +3,7 @@ from collections.abc import Sequence
 
 from engine.commands.postestimation.margins import _comparing as comparing
 from engine.commands.postestimation.margins import _options as options
-from engine.commands.postestimation.margins._comparing import Compared, effects_of
+from engine.commands.postestimation.margins._comparing import Compared, compared_effects
 from engine.commands.shared.examples import EXAMPLE_FIT
 from engine.commands.shared.menus import TESTS
 from engine.data.matrix import Matrix, Stored
@@ -85,7 +85,7 @@ def run(session: Session, call: Call) -> Result:
     tables, numbers = comparing.comparison_tables(session, call, terms)
     tests, of_tests = _tests(session, call, terms)
     shown = [*([] if call["nowald"] else [tests]), *(tables if shows_effects else ())]
-    stored = {**of_tests, **stored_effects(estimates, effects_of(terms), numbers, "L")}
+    stored = {**of_tests, **stored_effects(estimates, compared_effects(terms), numbers, "L")}
     stored |= options.adjustment_of(call).stored()
     what = "Contrasts between the levels of categorical covariates"
     return comparing.comparison_result(session, call, terms, shown, stored, what)
@@ -97,7 +97,7 @@ def _tests(session: Session, call: Call, terms: Sequence[Compared]) -> tuple[Tab
     rows, tests = [], []
     for term in terms:
         parts = {} if call["noatlevels"] and term.source.term.within else _part_tests(estimates, term)
-        whole = joint_wald_test(estimates, effects_of([term]))
+        whole = joint_wald_test(estimates, compared_effects([term]))
         if len(parts) > 1:
             count = term.family.count * len(parts) // len(term.comparisons)
             family = Family(method, max(count, sum(test.df > 0 for test in parts.values())), term.family.rank)
@@ -109,14 +109,14 @@ def _tests(session: Session, call: Call, terms: Sequence[Compared]) -> tuple[Tab
             rows.append(Row((": ".join([term.title, *parts]), *_cells(whole))))
             tests.append(whole)
     if call["overall"]:
-        tests.append(joint_wald_test(estimates, effects_of(terms)))
+        tests.append(joint_wald_test(estimates, compared_effects(terms)))
         rows.append(Row(("Overall", *_cells(tests[-1])), style="total"))
     of_tests = wald_headings(estimates.degrees_of_freedom, style.statistic_format, style.p_format)
     headings = [Heading("Term"), *of_tests]
     if any(len(row.cells) > len(headings) for row in rows):
         headings.append(Heading(f"{COMPARISON_METHODS[method]} {headings[-1].text}", style.p_format))
     stored = {name: Matrix.of([test.numbers[name] for test in tests]) for name in tests[0].numbers}
-    return Table("Wald tests", tuple(headings), tuple(rows), reasons(effects_of(terms))), stored
+    return Table("Wald tests", tuple(headings), tuple(rows), reasons(compared_effects(terms))), stored
 
 
 def _part_tests(estimates: Estimates, term: Compared) -> dict[str, ChiSquaredTest]:

@@ -65,7 +65,7 @@ def run(session: Session, call: Call) -> Result:
     tables, numbers = comparing.comparison_tables(session, call, terms)
     cells = [cell for term in terms for cell in term.source.cells()]
     stored = stored_effects(estimates, cells, numbers_of(estimates, cells, Family(), level), "M")
-    stored |= stored_effects(estimates, comparing.effects_of(terms), numbers, "L", "_vs")
+    stored |= stored_effects(estimates, comparing.compared_effects(terms), numbers, "L", "_vs")
     stored |= options.adjustment_of(call).stored("_vs")
     what = "Pairwise differences between levels"
     return comparing.comparison_result(session, call, terms, tables, stored, what)

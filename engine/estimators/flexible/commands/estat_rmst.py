@@ -17,7 +17,7 @@ from engine.language.fields import Number
 from engine.language.model_fields import AtValues
 from engine.language.spec import Command
 from engine.output.result import Methods, Note, Result, warning
-from engine.postestimation.at_values import Covariates, Setting, settings_of
+from engine.postestimation.at_values import Covariates, Setting, at_settings
 from engine.postestimation.curves.patterns import setting_labels
 from engine.postestimation.delta import derived_estimates
 from engine.postestimation.linear import refuse_infinite
@@ -58,7 +58,7 @@ def run(session: Session, call: Call) -> Result:
     first = timing.first_records(data, rows)
     weights = data.numbers(timing.weight)[first] if timing.weight else None
     covariates = Covariates(estimates.model.outcomes()[0].designs, data, first, weights)
-    settings = settings_of(call["at"], covariates, observed=True)
+    settings = at_settings(call["at"], covariates, observed=True)
     found = np.array([_mean_and_gradient(session, covariates, setting, horizon) for setting in settings])
     means, gradient = found[:, 0], np.zeros((len(settings), len(estimates.b)))
     gradient[:, estimates.free()] = found[:, 1:]

@@ -1,12 +1,17 @@
+"""predict after stintcox, and after stmgintcox."""
+
+from dataclasses import replace
+
 from engine.commands.shared.menus import PREDICTIONS
 from engine.commands.shared.new_variables import NEW_VARIABLES, run_predict
 from engine.estimators.interval_cox.prediction import STATISTICS
-from engine.language.fields import Flag, OneOf, When
+from engine.language.fields import Flag, OneOf, When, Word
+from engine.language.model_fields import Events
 from engine.language.spec import Command
 
 SHORTS = {"mgale": "mg", "csnell": "csn", "basesurv": "bases", "basechazard": "basec"}
 
-SPEC = Command(
+AFTER_STINTCOX = Command(
     "predict",
     title="Predictions and residuals",
     summary="Adds hazard ratios, baseline functions or residuals to the data as new variables.",
@@ -45,4 +50,35 @@ of the fit, and only while their data are unchanged.
         "predict s_lower s_upper, basesurv",
     ],
 )
-run = run_predict
+
+
+AFTER_STMGINTCOX = replace(
+    AFTER_STINTCOX,
+    after=("stmgintcox",),
+    options=[
+        *AFTER_STINTCOX.options,
+        Events(
+            "event",
+            "Only for the event",
+            several=False,
+            help="Otherwise each row gets its own event's value.",
+        ),
+        Word(
+            "equation",
+            "Equation",
+            help="For hr, xb and stdp: one equation alone, by name or as #2, for every row.",
+            short="eq",
+            excludes=("event",),
+            hidden=True,
+        ),
+    ],
+    examples=[
+        "example complications, clear",
+        "stmgintcox i.treat hba1c, id(id) event(event) interval(ltime rtime)",
+        "predict risk, hr",
+        'predict s*, basesurv event("Nephropathy")',
+    ],
+)
+
+
+HANDLERS = {AFTER_STINTCOX: run_predict, AFTER_STMGINTCOX: run_predict}

@@ -1,4 +1,4 @@
-"""What scatter, line and twoway share: variables against one another."""
+"""scatter and line, and the graph of variables against one another that twoway also draws."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,14 +9,17 @@ import numpy as np
 from engine.base.arrays import Floats, Mask
 from engine.commands.shared.graph_fields import Styles, style_at
 from engine.commands.shared.graph_options import GRAPH_OPTIONS, MARKER_OPTIONS, axis_of, marked, styled
+from engine.commands.shared.menus import GRAPHICS
 from engine.data.dataset import Dataset
 from engine.data.groups import group_by
 from engine.errors import Code, UserError, counted
 from engine.language.call import Call
 from engine.language.fields import Flag
+from engine.language.spec import Command
 from engine.language.variable_fields import Variable, Variables
 from engine.output.figure import NEUTRAL, Axis, Figure, Panel, Series, SeriesKind
-from engine.output.result import Note
+from engine.output.result import Note, Result
+from engine.session import Session
 
 MOST_PANELS = 24
 OVERLAYS = "To lay one plot over another, start the command with twoway."
@@ -157,3 +160,62 @@ def _on_common_axes(panels: list[Panel], call: Call) -> list[Panel]:
     return [
         replace(p, x=replace(p.x, limits=limits["x"]), y=replace(p.y, limits=limits["y"])) for p in panels
     ]
+
+
+SCATTER = Command(
+    "scatter",
+    title="Scatter plot",
+    summary="Plots one or more variables against another, with a point for each row.",
+    menu=GRAPHICS,
+    order=10,
+    short="sc",
+    arguments=ARGUMENTS,
+    options=OPTIONS,
+    if_in=True,
+    refused={"||": OVERLAYS},
+    help="""
+The last variable goes on the X axis. In the Graphs pane, point at a marker to read its values, and click it
+to go to its row in the data. Outlying points are labelled first; a label that would cover another is left
+out, and shows when you point at its marker.
+""",
+    examples=[
+        "example ascites, clear",
+        "scatter albumin age, yline(3.5)",
+        "scatter bili age if stage == 1, mlabel(id) yscale(log)",
+        'scatter albumin age, by(treat) msymbol(Oh) title("Albumin at entry")',
+    ],
+)
+
+
+def run_scatter(session: Session, call: Call) -> Result:
+    return Result(*xy_graph(session.data, [Layer(call, "none", has_markers=True)]))
+
+
+LINE = Command(
+    "line",
+    title="Line plot",
+    summary="Plots one or more variables against another, as lines or steps.",
+    menu=GRAPHICS,
+    order=11,
+    arguments=ARGUMENTS,
+    options=OPTIONS,
+    if_in=True,
+    refused={"||": OVERLAYS},
+    help="""
+The last variable goes on the X axis. Points are joined in the order of the rows, so use `sort` unless the
+data are in the order of X already. The line passes over rows with a missing value. `connect(J)` draws
+steps, as a survivor function or a cumulative hazard needs.
+""",
+    examples=[
+        "example biomarker, clear",
+        "line marker time if id == 1, sort",
+        'line marker time if id == 1, sort connect(J) ytitle("Marker")',
+    ],
+)
+
+
+def run_line(session: Session, call: Call) -> Result:
+    return Result(*xy_graph(session.data, [Layer(call, "line", has_markers=False)]))
+
+
+HANDLERS = {SCATTER: run_scatter, LINE: run_line}

@@ -1,3 +1,3 @@
 """Data, language, models and output. Nothing here imports Qt."""
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"

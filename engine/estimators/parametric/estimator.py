@@ -72,7 +72,7 @@ class ParametricEstimator(Estimator[ParametricRequest, ParametricProblem, Parame
             notes=(*notes, on_narrow, *on_references),
             form=form,
             spans=spans,
-            arrays=form.problem(data, rows),
+            arrays=form.problem(data, rows, spans),
         )
 
     def review(self, problem: ParametricProblem) -> list[Note]:
@@ -137,9 +137,11 @@ def _with_epsilon_if_needed(
 ) -> tuple[Timing, Note | None]:
     """Where no interval is narrow, the likelihood is that of any other model of these times."""
     plain = replace(timing, epsilon=0.0)
-    if not timing.epsilon or not (narrow := plain.spans(data, rows).left != spans.left).any():
+    exact = rows[spans.left == spans.right] if timing.epsilon else rows[:0]
+    given = plain.spans(data, exact)
+    if not len(narrow := exact[given.left != given.right]):
         return plain, None
-    text = f"Intervals narrower than {timing.epsilon:g} count as exact times: {name_rows(rows[narrow])}."
+    text = f"Intervals narrower than {timing.epsilon:g} count as exact times: {name_rows(narrow)}."
     return timing, Note(text)
 
 

@@ -10,7 +10,7 @@ from engine.covariates.design_matrix import design_matrix
 from engine.data.dataset import Dataset
 from engine.estimators.parametric import solver
 from engine.language.design import Coefficient, Design
-from engine.times.timing import Timing
+from engine.times.timing import Spans, Timing
 
 NAMES = {
     "exponential": "exponential",
@@ -49,8 +49,8 @@ class Form:
         parts = (part for design in self.designs[1:] for c in design.free for part in c.parts)
         return list(dict.fromkeys(part.variable for part in parts))
 
-    def problem(self, data: Dataset, rows: Ints) -> solver.Problem:
-        spans = self.timing.spans(data, rows)
+    def problem(self, data: Dataset, rows: Ints, spans: Spans | None = None) -> solver.Problem:
+        spans = spans or self.timing.spans(data, rows)
         return solver.Problem(
             distribution=self.family,
             metric=self.metric,

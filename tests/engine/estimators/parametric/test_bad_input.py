@@ -90,6 +90,12 @@ def test_a_group_without_events_is_named_and_adds_nothing(gbsg, warned, distribu
     )
 
 
+def test_intervals_that_count_as_exact_are_named(cosmesis, shown):
+    cosmesis.run("replace ltime = rtime in 5\nreplace ltime = rtime - 0.01 in 7")
+    assert "count as exact times: row 7." in shown(f"stintreg treat, {INTERVALS} epsilon(0.1)")
+    assert "count as exact" not in shown(f"stintreg treat, {INTERVALS}")
+
+
 def test_a_constant_covariate_is_omitted(gbsg, shown):
     gbsg.run("generate one = 1\nstreg nodes, d(w)")
     b, text = gbsg.estimates.b, shown("streg one nodes, d(w) ancillary(one)")

@@ -51,7 +51,7 @@ def report_blocks(
 
 
 def likelihood_item(estimates: Estimates, number_format: str = "%12.5f") -> tuple[str, Cell]:
-    is_robust = estimates.stored.get("vcetype") == "Robust"
+    is_robust = estimates.variance_request.is_robust
     return "Log pseudolikelihood" if is_robust else "Log likelihood", Number(
         estimates.number("ll"), number_format
     )
@@ -105,7 +105,7 @@ def sample_phrase(estimates: Estimates) -> str:
 
 
 def _has_weighted_totals(estimates: Estimates) -> bool:
-    return estimates.stored.get("wtype") in ("pweight", "iweight")
+    return estimates.model.weight_kind() in ("pweight", "iweight")
 
 
 def censoring_phrase(estimates: Estimates) -> str:
@@ -131,7 +131,9 @@ def adjustment_sentences(offset: str, weight: str) -> Iterator[str]:
 
 
 def variance_sentence(estimates: Estimates, source: str = "", usual_cluster: str = "") -> str:
-    source = source or ("the observed information" if estimates.e("vce") == "oim" else "a sandwich estimator")
+    source = source or (
+        "a sandwich estimator" if estimates.variance_request.is_robust else "the observed information"
+    )
     cluster = estimates.stored.get("clustvar", usual_cluster)
     return f"Standard errors came from {source}{f', clustered by {cluster}' if cluster else ''}."
 

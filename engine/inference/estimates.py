@@ -12,7 +12,7 @@ from engine.data.dataset import Dataset
 from engine.data.matrix import Matrix, Stored, StoredValue
 from engine.errors import Code, UserError, listed, suggest
 from engine.inference.fitted_model import Outcome, RowLayout
-from engine.inference.request import Request
+from engine.inference.request import Request, VarianceRequest
 from engine.inference.sample import Sample
 from engine.language.design import Coefficient, Design
 from engine.output.table import Facts
@@ -50,6 +50,9 @@ class FittedModel:
     def weight_variable(self) -> str:
         return ""
 
+    def weight_kind(self) -> str:
+        return ""
+
     def row_layout(self) -> RowLayout:
         return RowLayout()
 
@@ -78,6 +81,14 @@ class Estimates:
     degrees_of_freedom: Floats | None = None
     request: Request | None = None  # Fits of format 1 have none, nor have results that were posted.
     caution_kinds: Mapping[str, str] = field(default_factory=dict)  # By their texts; see cautions.py.
+
+    @property
+    def variance_request(self) -> VarianceRequest:
+        """The kind of variance that the fit has. Without a request, its stored results are all there is."""
+        if self.request:
+            return self.request.variance
+        kind = str(self.stored.get("vce", "oim"))
+        return VarianceRequest(kind, str(self.stored["clustvar"]) if kind == "cluster" else "")
 
     @property
     def equations(self) -> tuple[str, ...]:

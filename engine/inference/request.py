@@ -52,6 +52,8 @@ class Request:
     variance: VarianceRequest = field(default_factory=VarianceRequest)
     start: StartingValues | None = None
     convergence: Convergence = field(default_factory=Convergence)
+    # A variable gets one reference level in all equations. Once a fit has settled them, they stay as stated.
+    shares_references: bool = True
 
     @property
     def terms(self) -> tuple[OutcomeTerms, ...]:
@@ -59,9 +61,15 @@ class Request:
         return (OutcomeTerms(self.covariates, self.timed),)
 
     def with_terms(self, terms: Sequence[OutcomeTerms]) -> Self:
-        """The same model with other covariates, and without what was about the first ones."""
+        """The same model with other covariates, and without what was about the first ones.
+
+        That includes a low iterate(), which goes with from() to judge given coefficients.
+        """
         ((main, timed),) = terms
-        return replace(self, covariates=main, timed=timed, start=None)
+        convergence = replace(
+            self.convergence, iterations=max(self.convergence.iterations, Convergence.iterations)
+        )
+        return replace(self, covariates=main, timed=timed, start=None, convergence=convergence)
 
     def without_shortcuts(self) -> Self:
         """The request without the approximations that only save time."""

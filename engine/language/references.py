@@ -11,10 +11,12 @@ from engine.output.result import Note, warning
 
 
 def expand_equations(
-    equations: Sequence[Equation], data: Dataset, rows: Ints
+    equations: Sequence[Equation], data: Dataset, rows: Ints, *, share: bool = True
 ) -> tuple[list[Design], list[Note]]:
-    """The designs of equations that use the same rows, with their reference levels shared."""
+    """The designs of equations that use the same rows. With `share`, their reference levels agree."""
     designs = [expand_terms(terms, data, rows) for terms in equations]
+    if not share:
+        return designs, []
     shared, notes = share_references(equations, designs)
     if shared != list(equations):
         designs = [expand_terms(terms, data, rows) for terms in shared]

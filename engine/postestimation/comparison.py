@@ -116,7 +116,7 @@ def has_weighted_counts(estimates: Estimates) -> bool:
 
 
 def is_robust(estimates: Estimates) -> bool:
-    return estimates.stored.get("vce") in ("robust", "cluster") or estimates.stored.get("wtype") == "pweight"
+    return estimates.variance_request.is_robust
 
 
 def objections_to_ratio_test(models: Mapping[str, Estimates]) -> list[str]:

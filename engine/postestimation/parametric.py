@@ -109,6 +109,9 @@ class ParametricModel(SurvivalCurves, CoxSnellResiduals, Likelihood, Resampling)
     def weight_variable(self) -> str:
         return self.fitted_timing().weight
 
+    def weight_kind(self) -> str:
+        return self.fitted_timing().weight_kind
+
     def likelihood_key(self) -> LikelihoodKey:
         timing = self.fitted_timing()
         return LikelihoodKey(

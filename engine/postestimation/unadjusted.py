@@ -38,6 +38,7 @@ def unadjusted_estimates(estimates: Estimates, data: Dataset, monitor: Monitor) 
     coefficients = [replace(c, status="omitted") if c.is_free else c for c in estimates.coefficients]
     b, variance = np.zeros_like(estimates.b), np.zeros_like(estimates.V)
     cautions: list[str] = []
+    said = briefly(estimates.cautions)
     for done, turn in enumerate(turns):
         monitor.progress(done, len(turns))
         terms = [
@@ -51,7 +52,11 @@ def unadjusted_estimates(estimates: Estimates, data: Dataset, monitor: Monitor) 
         for own, place in places.items():
             coefficients[place] = replace(coefficients[place], status=alone.coefficients[own].status)
         names = listed(list(dict.fromkeys(name for group in turn for name in group)))
-        cautions += [f"Unadjusted model of {names}: {text}" for text in _not_yet_said(alone, estimates)]
+        for text in alone.cautions:
+            # Every refit has the same clusters, and saying so once is enough.
+            if alone.caution_kinds.get(text) != OF_CLUSTERS or briefly([text])[0] not in said:
+                cautions.append(f"Unadjusted model of {names}: {text}")
+        said += briefly(alone.cautions)
     monitor.progress(len(turns), len(turns))
     return replace(estimates, coefficients=tuple(coefficients), b=b, V=variance, cautions=tuple(cautions))
 
@@ -71,10 +76,3 @@ def _places(alone: Estimates, adjusted: Estimates, turn: tuple[Names, ...]) -> d
                 name = main[c.name] if design is own.main else c.full_name
                 places[alone.names.index(c.full_name)] = adjusted.names.index(name)
     return places
-
-
-def _not_yet_said(alone: Estimates, adjusted: Estimates) -> list[str]:
-    """Every refit has the same clusters, and saying so once is enough."""
-    said = briefly(adjusted.cautions)
-    on_clusters = [text for text, kind in alone.caution_kinds.items() if kind == OF_CLUSTERS]
-    return [text for text in alone.cautions if not (text in on_clusters and briefly([text])[0] in said)]

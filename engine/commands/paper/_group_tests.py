@@ -27,8 +27,8 @@ def continuous_p(test: str, samples: Sequence[Floats]) -> float:
     df = len(samples) - 1
     if test == "kwallis":
         return float(stats.chi2.sf(stats.kruskal(*samples).statistic, df))
-    if not any(np.ptp(sample) for sample in samples):
-        return math.nan
+    if not any(np.ptp(sample) for sample in samples):  # F is infinite, unless each group is one subject.
+        return 0.0 if len(values) > len(samples) else math.nan
     return float(stats.f.sf(abs(stats.f_oneway(*samples).statistic), df, len(values) - len(samples)))
 
 

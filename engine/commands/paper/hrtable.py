@@ -32,7 +32,6 @@ from engine.session import Session
 
 _SIDES = ("unadjusted", "adjusted")
 _STORED = {"hr": "b", "ll": "ll", "ul": "ul", "p": "pvalue"}
-_VARIANCES = {"robust": "robust standard errors", "cluster": "standard errors clustered by"}
 
 SPEC = Command(
     "hrtable",
@@ -169,10 +168,10 @@ def _footnotes(
     ]
     if estimates.model.weight_variable():
         shared.append("weights")
-    if variance := _VARIANCES.get(str(stored["vce"])):
-        shared.append(
-            f"{variance} {captions([str(stored['clustvar'])])}" if stored["vce"] == "cluster" else variance
-        )
+    if (variance := estimates.variance_request).cluster:
+        shared.append(f"standard errors clustered by {captions([variance.cluster])}")
+    elif variance.is_robust:
+        shared.append("robust standard errors")
     if shared:
         yield f"Unadjusted and adjusted models alike have {listed(shared)}."
     for names in dict.fromkeys(g for outcome in outcomes for g in linked_variables(outcome) if len(g) > 1):
@@ -185,5 +184,5 @@ def _footnotes(
             f"A subject is counted at each level of {captions(counts.changing)} that they had, and an event "
             "at the level of the row that records it."
         )
-    if stored.get("wtype", "fweight") != "fweight" and not call["nocounts"]:
+    if estimates.model.weight_kind() in ("pweight", "iweight") and not call["nocounts"]:
         yield "Subjects and events are counted without the weights."

@@ -88,7 +88,8 @@ def refitting_of(sample: InSample) -> Refitting:
 
 
 def _clusters(sample: InSample, last: Ints) -> Ints | None:
-    records, name = sample.records, str(sample.estimates.stored.get("clustvar", ""))
+    records, variance = sample.records, sample.estimates.variance_request
+    name = variance.cluster or (records.settings.id if variance.is_robust else "")
     if name not in ("", records.settings.id):
         return group_by(sample.data, [name], records.rows[last]).codes
     return records.subjects[last] if len(last) > len(records.last_records) else None

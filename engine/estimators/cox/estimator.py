@@ -57,7 +57,9 @@ class CoxEstimator(Estimator[CoxRequest, CoxProblem, CoxSolution]):
     def prepare(self, data: Dataset, chosen: Mask, request: CoxRequest, monitor: Monitor) -> CoxProblem:
         records = st_records(data, chosen, request.variables, request.st)
         request.check()
-        (main, timed), notes = expand_equations((request.covariates, request.timed), data, records.rows)
+        (main, timed), notes = expand_equations(
+            (request.covariates, request.timed), data, records.rows, share=request.shares_references
+        )
         if request.timed:
             request.time_function.check_finite(records.exit[records.failed])
             main, timed = main.in_equation("main"), timed.in_equation("tvc")

@@ -46,7 +46,7 @@ class InSample:
 
     @property
     def is_robust(self) -> bool:
-        return self.estimates.e("vce") != "oim"
+        return self.estimates.variance_request.is_robust
 
     def scaled_schoenfeld(self) -> Floats:
         """Schoenfeld residuals scaled by the inverse information: a robust variance would stretch them."""

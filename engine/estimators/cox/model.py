@@ -57,6 +57,9 @@ class CoxModel(StepCurves, CoxSnellResiduals, Resampling, SubjectCounts, MarginR
     def weight_variable(self) -> str:
         return self.settings.weight
 
+    def weight_kind(self) -> str:
+        return self.settings.weight_kind
+
     def likelihood_key(self) -> LikelihoodKey:
         terms = self.terms
         return LikelihoodKey(

@@ -65,7 +65,7 @@ def hazards_test(sample: InSample, scale: Floats, *, given_frailties: bool = Fal
         correlations = moved / np.sqrt(spread * np.einsum("i,ij,ij->j", weights, scaled, scaled))
         statistics = weights.sum() * moved**2 / (np.diag(variance) * spread)
     if sample.is_robust:
-        cluster = str(sample.estimates.e("clustvar")) if sample.estimates.e("vce") == "cluster" else ""
+        cluster = sample.estimates.variance_request.cluster
         return HazardsTest(*robust_test(sample, centred, cluster), correlations=correlations)
     overall = ChiSquaredTest(
         float(weights.sum() * score @ moved / spread), int((np.diag(variance) > 0).sum())

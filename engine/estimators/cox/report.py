@@ -95,5 +95,5 @@ def _methods(estimates: Estimates) -> Iterator[str]:
             f"A gamma frailty was shared within {terms.shared} and estimated by penalised partial "
             "likelihood (Therneau and Grambsch 2000)."
         )
-    if estimates.e("vce") != "oim":
+    if estimates.variance_request.is_robust:
         yield variance_sentence(estimates)

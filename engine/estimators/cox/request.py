@@ -1,17 +1,13 @@
 """What can be asked of a Cox model, and the choices that exclude each other."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
 
 from engine.covariates.time_function import TimeFunction
 from engine.errors import UserError
-from engine.estimation.format_1 import recovered_terms, recovered_variance
+from engine.estimation.format_1 import had_option, recovered_terms
 from engine.estimators.cox.model import cox_model
 from engine.inference.estimates import Estimates
-from engine.inference.request import Convergence, OutcomeTerms, Request
-from engine.language.scanning import masked
+from engine.inference.request import Request
 from engine.language.terms import variables_of
 from engine.times.st.settings import StSettings
 
@@ -32,13 +28,6 @@ class CoxRequest(Request):
     def variables(self) -> tuple[str, ...]:
         others = filter(None, (*self.strata, self.offset, self.shared, self.variance.cluster))
         return tuple(dict.fromkeys((*variables_of(self.covariates + self.timed), *others)))
-
-    def with_terms(self, terms: Sequence[OutcomeTerms]) -> Self:
-        """A low iterate() goes with from(), to judge given coefficients. Other covariates need a real fit."""
-        iterations = max(self.convergence.iterations, Convergence.iterations)
-        return replace(
-            super().with_terms(terms), convergence=replace(self.convergence, iterations=iterations)
-        )
 
     def check(self) -> None:
         ties, weights, robust = self.ties, self.st.weight_kind, self.variance.is_robust
@@ -81,13 +70,14 @@ class CoxRequest(Request):
 
 
 def recovered_request(estimates: Estimates) -> CoxRequest:
-    """The request of a fit of format 1. Only its command line tells of noadjust."""
+    """The request of a fit of format 1."""
     model = cox_model(estimates)
-    terms, is_unadjusted = model.terms, re.search(r",.*\bnoa", masked(str(estimates.e("cmdline"))))
+    terms = model.terms
     return CoxRequest(
         covariates=recovered_terms(terms.main),
         timed=recovered_terms(terms.timed),
-        variance=replace(recovered_variance(estimates), adjust=not is_unadjusted),
+        variance=replace(estimates.variance_request, adjust=not had_option(estimates, "noa")),
+        shares_references=False,
         st=model.settings,
         time_function=terms.time_function,
         strata=terms.strata,

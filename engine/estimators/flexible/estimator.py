@@ -142,7 +142,9 @@ class FlexibleEstimator(Estimator[FlexibleRequest, FlexibleProblem, FlexibleSolu
 
 
 def _designs(data: Dataset, request: FlexibleRequest, rows: Ints) -> tuple[Design, Design, list[Note]]:
-    (main, varying), notes = expand_equations((request.covariates, request.timed), data, rows)
+    (main, varying), notes = expand_equations(
+        (request.covariates, request.timed), data, rows, share=request.shares_references
+    )
     main, varying = main.in_equation("xb"), varying.in_equation("s0")
     if request.covariates:
         main = without_collinear(main, data, rows, centre=request.constant)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine.estimation.format_1 import recovered_terms, recovered_variance
+from engine.estimation.format_1 import had_option, recovered_terms
 from engine.estimators.flexible.knots import KnotRule
 from engine.estimators.flexible.model import form_of
 from engine.estimators.flexible.solver.fitting import NEWTON
@@ -32,14 +32,21 @@ class FlexibleRequest(Request):
 
 def recovered_request(estimates: Estimates) -> FlexibleRequest:
     """The request of a fit of format 1. Its choice of basis and technique is lost, and changes no effect."""
-    form = form_of(estimates)
+    form, knots = form_of(estimates), None
+    if form.spline:
+        knots = (
+            KnotRule.of_spline(form.spline)
+            if had_option(estimates, "k")
+            else KnotRule.of_df(form.spline.size)
+        )
     return FlexibleRequest(
         covariates=recovered_terms(form.main),
         timed=recovered_terms(form.varying),
-        variance=recovered_variance(estimates),
+        variance=estimates.variance_request,
+        shares_references=False,
         timing=form.timing,
         scale=form.scale,
-        knots=KnotRule.of_spline(form.spline) if form.spline else None,
+        knots=knots,
         theta=form.theta,
         given_spline=form.given_spline,
         offset=form.offset,

@@ -162,8 +162,8 @@ class IntervalModel(
 
     def refitting(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> Refitting:
         event, records = self.events[outcome], self.records(estimates, data, outcome)
-        name = estimates.stored.get("clustvar")
-        clusters = group_by(data, [str(name)], records.last_rows).codes if name else None
+        name = estimates.variance_request.cluster
+        clusters = group_by(data, [name], records.last_rows).codes if name else None
         return interval_refitting(event, event.design.problem(data, self.layout, records), clusters)
 
     def time_means(self, estimates: Estimates, data: Dataset, outcome: int = 0) -> Pattern:

@@ -35,21 +35,27 @@ def prepare_events(
 ) -> tuple[IntervalRequest, list[PreparedEvent], list[Note]]:
     """The request with one reference level for a covariate in all its equations; its events; and notes."""
 
+    def rows_of(event: EventRequest) -> Mask:
+        return chosen & (data[name].values == event.value) if (name := request.event_variable) else chosen
+
     def prepared(event: EventRequest) -> PreparedEvent:
-        rows = chosen & (data[name].values == event.value) if (name := request.event_variable) else chosen
         try:
-            return prepare_event(data, rows, request, event, monitor)
+            return prepare_event(data, rows_of(event), request, event, monitor)
         except UserError as error:
             message = about(event.label, str(error))
             raise UserError(message, error.code, field=error.field, offer=error.offer) from None
 
-    events = [prepared(event) for event in request.events]
-    typed = [equation for terms in request.terms for equation in terms]
-    shared, notes = share_references(typed, [d for e in events for d in (e.design.main, e.design.timed)])
-    if shared != typed:
-        own = zip(request.events, shared[::2], shared[1::2], strict=True)
-        request = replace(request, events=tuple(replace(e, terms=m, timed_terms=t) for e, m, t in own))
-        events = [prepared(event) for event in request.events]
+    # A refit to some of the rows may leave out whole events.
+    asked = tuple(event for event in request.events if rows_of(event).any()) or request.events
+    events, notes = [prepared(event) for event in asked], list[Note]()
+    if request.shares_references:
+        typed = [equation for event in asked for equation in (event.terms, event.timed_terms)]
+        shared, notes = share_references(typed, [d for e in events for d in (e.design.main, e.design.timed)])
+        if shared != typed:
+            own = zip(asked, shared[::2], shared[1::2], strict=True)
+            asked = tuple(replace(event, terms=main, timed_terms=timed) for event, main, timed in own)
+            events = [prepared(event) for event in asked]
+    request = replace(request, events=asked, shares_references=False)
     no_event = complete_rows(data, chosen, [request.event_variable])[1] if request.event_variable else None
     on_events = (note for event in events for note in about_each(event.design.label, event.notes))
     return request, events, [*filter(None, [no_event]), *on_events, *notes]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from engine.covariates.time_function import TimeFunction
-from engine.estimation.format_1 import recovered_terms, recovered_variance
+from engine.estimation.format_1 import had_option, recovered_terms
 from engine.estimators.interval_cox.model import IntervalModel
 from engine.inference.estimates import Estimates
 from engine.inference.request import Convergence, OutcomeTerms, Request
@@ -93,11 +93,13 @@ def recovered_request(estimates: Estimates) -> IntervalRequest:
         for d in (event.design for event in model.events)
     )
     gradient, multiplier = (None if math.isnan(n) else n for n in map(number, ("emhsgtolerance", "delta")))
+    rule = Convergence(int(number("emiterate")), number("emtolerance"), number("emltolerance"), gradient)
+    is_hurried = had_option(estimates, "favors")
     return IntervalRequest(
-        variance=replace(recovered_variance(estimates), adjust=False),
-        convergence=Convergence(
-            int(number("emiterate")), number("emtolerance"), number("emltolerance"), gradient
-        ),
+        variance=replace(estimates.variance_request, adjust=False),
+        convergence=Convergence(rule.iterations) if is_hurried else rule,
+        hurried=rule if is_hurried else None,
+        shares_references=False,
         layout=model.layout,
         events=tuple(events),
         event_variable=model.event_variable,

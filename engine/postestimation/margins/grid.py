@@ -80,7 +80,7 @@ class Request:
         return values
 
     def size_of(self, covariates: Covariates) -> float:
-        if self.estimates.stored.get("wtype") == "fweight" and covariates.weights is not None:
+        if self.estimates.model.weight_kind() == "fweight" and covariates.weights is not None:
             return float(covariates.weights.sum())
         return len(covariates.rows)
 

@@ -12,6 +12,7 @@ from engine.estimation.format_1 import recovered_terms
 from engine.estimation.refits import refit, request_of
 from engine.language.expansion import expand_terms
 from engine.language.terms import parse_terms
+from engine.postestimation.unadjusted import unadjusted_estimates
 
 GBSG = "example gbsg\ngenerate w = 1 + mod(_n, 3)\nstset years, failure(recur)"
 FORMAT_1 = Path(__file__).parents[1] / "storage" / "format-1.intervale"
@@ -126,3 +127,48 @@ def test_a_recovered_request_keeps_every_setting_that_changes_the_numbers(sessio
     again = refit(kept, session.data, request_of(replace(kept, request=None)), SILENT)
     assert again.b == approx(kept.b, abs=1e-8)
     assert approx(kept.V, rel=1e-6, abs=1e-12) == again.V
+
+
+@pytest.mark.parametrize(
+    ("fit", "rows"),
+    [
+        (f"{GBSG}\nstpm nodes age, scale(hazard) df(4)", "grade == 1"),
+        (f"{GBSG}\nstpm nodes age, scale(hazard) knots(%20 60)", "age > 45"),
+        (f"{GBSG}\nstcox nodes age, tvc(ib3.grade)", "grade > 1"),
+        ("example ascites\nstintcox age bili, interval(ltime rtime) technique(em) favorspeed", "1"),
+    ],
+)
+def test_a_link_test_on_some_rows_is_the_same_with_a_recovered_request(session, fit, rows):
+    session.run(f"{fit}\nlinktest if {rows}")
+    expected = session.evaluate("r(chi2)")
+    session.estimates = replace(session.estimates, request=None)
+    session.run(f"linktest if {rows}")
+    assert session.evaluate("r(chi2)") == approx(expected, rel=1e-7)
+
+
+def test_a_link_test_may_leave_out_an_event(events):
+    events.run("stmgintcox age hba1c, id(id) event(event) interval(ltime rtime)\nlinktest")
+    both = events.state.returned["table"].values
+    events.run("linktest if event == 1")
+    assert events.state.returned["table"].values[:2] == approx(both[:2, :2])
+
+
+def has_the_same_references(session):
+    alone = unadjusted_estimates(session.estimates, session.data, SILENT)
+    return [c.status for c in alone.coefficients] == [c.status for c in session.estimates.coefficients]
+
+
+def test_unadjusted_ratios_keep_references_that_differ_between_events(events):
+    events.run("expand 2 if event == 2, generate(third)\nreplace event = 3 if third")
+    events.run("generate m = cond(event == 1, 1 + mod(id, 2), cond(event == 2, 2, 1) * mod(id, 2))")
+    events.run("stmgintcox (1: i.m age) (2: i.m age) (3: age i.m), id(id) event(event) interval(ltime rtime)")
+    assert has_the_same_references(events)
+
+
+def test_unadjusted_ratios_keep_the_references_of_format_1(session):
+    """That release let the equations of a fit have different references."""
+    session.run(f"{GBSG}\nstcox ib1.hormon nodes, tvc(i.hormon)")
+    request = replace(session.estimates.request, shares_references=False)
+    session.estimates = replace(refit(session.estimates, session.data, request, SILENT), request=None)
+    bases = [c.full_name for c in session.estimates.coefficients if c.status == "base"]
+    assert bases == ["main:1.hormon", "tvc:0.hormon"] and has_the_same_references(session)

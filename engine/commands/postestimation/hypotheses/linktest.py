@@ -42,7 +42,7 @@ SPEC = Command(
     options=[LEVEL, *COLUMN_FORMATS, Flag("nolog", "Hide the iteration log, as is done anyway", hidden=True)],
     if_in=True,
     help="""
-The model is fitted again, to the same rows and with the same options, with two covariates: the linear
+The model is fitted again, to the same rows and with the same settings, with two covariates: the linear
 prediction and its square. If the model is right, their coefficients are near 1 and 0. A small p-value for the
 square suggests that a covariate needs a transformation, or that an interaction is missing.
 

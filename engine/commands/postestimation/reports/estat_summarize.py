@@ -44,7 +44,7 @@ def run(session: Session, call: Call) -> Result:
     estimates, data = session.estimates, session.data
     rows = estimates.sample.locate(data)
     weights = None if call["noweights"] else estimates.model.covariate_rows(estimates, data)[1]
-    counts = estimates.stored.get("wtype") == "fweight"
+    counts = estimates.model.weight_kind() == "fweight"
     columns = {
         name: (caption, values)
         for name, caption, values in _columns(estimates, data, rows, call["variables"])

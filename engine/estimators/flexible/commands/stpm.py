@@ -182,6 +182,7 @@ added to the data as `_rcs#` and `_d_rcs#`. The log likelihood is that of log ti
         "e(Q)": "turns the plain basis's coefficients (s0, s1, ..., _cons) into those shown",
         "e(scale), e(theta), e(left), e(offset), e(stratify), e(technique)": "as given or estimated",
         "e(vce), e(vcetype), e(clustvar), e(N_clust), e(wtype)": "the type of standard error and of weight",
+        "e(V_modelbased)": "the inverse information, after a robust fit",
         "e(converged), e(ic)": "1 if converged; number of iterations",
         "r(table)": "the table's numbers",
     },

@@ -36,7 +36,6 @@ def test_identical_groups_have_a_p_of_one(test):
         ("kwallis", ([1, 2], [])),
         ("regress", ([3, 3], [3])),
         ("regress", ([1], [2])),
-        ("regress", ([0.1] * 3, [0.7] * 3)),
     ],
 )
 def test_without_variation_there_is_no_p(test, groups):
@@ -63,3 +62,7 @@ def test_fisher_with_huge_counts_is_the_binomial_test_or_is_refused():
     assert fisher_exact(np.array([[2e7, 2e7], [5, 9]])) == pytest.approx((2 * tail, tail), rel=1e-5)
     with pytest.raises(UserError, match="too large"):
         fisher_exact(np.array([[1e12, 1e12], [5, 9]]))
+
+
+def test_groups_that_differ_and_do_not_vary_have_a_p_of_zero():
+    assert p_of("regress", [0.1] * 3, [0.7] * 3) == 0

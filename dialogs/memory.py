@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 from dialogs.host import DialogHost
 from dialogs.lines import read_line
 from engine.data.dataset import Dataset
+from engine.errors import UserError
 from engine.inference.fitted_model import RowLayout
 from engine.language.binding import is_enabled, switch_values
 from engine.language.fields import Choice
@@ -64,12 +65,27 @@ def recall(host: DialogHost, spec: Command) -> Texts:
         return read_line(spec, without_macros(settings_of(host.state.data).command_line()), host.state)
     if spec in known:
         return known[spec]
+    if texts := _current_model(spec, host.state):
+        return presets(spec, texts)
     names = {field.name for field in spec.fields if isinstance(field, Variables)}
     if "interval" not in names:
         return presets(spec)
     intervals: list[Texts] = [{"interval": t["interval"]} for t in known.values() if "interval" in t]
     timing = _timing_of_model(host.state) or (intervals[-1] if intervals else {})
     return presets(spec, timing if timing.keys() <= names else {}) | _choices_of_model(spec, host.state)
+
+
+def _current_model(spec: Command, state: State) -> Texts:
+    """The entries of a fit that was typed, or chosen in a comparison, if the dialog can show them all."""
+    fit = state.estimates
+    if not (spec.fits and fit and fit.command == spec.name and fit.sample.lineage == state.data.lineage):
+        return {}
+    try:
+        texts = read_line(spec, without_macros(str(fit.e("cmdline"))), state)
+    except UserError:
+        return {}
+    texts.pop("saving", None)
+    return {} if any(field.hidden and field.name in texts for field in spec.fields) else texts
 
 
 def _choices_of_model(spec: Command, state: State) -> Texts:

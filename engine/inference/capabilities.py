@@ -4,7 +4,7 @@ Methods take coefficients from `estimates.b`, so that the delta method can vary 
 in `outcomes()`. Margins and the shortcuts for parametric models are in engine.postestimation.
 """
 
-from typing import ClassVar, TypeVar
+from typing import ClassVar, Self, TypeVar
 
 from engine.base.arrays import Ints
 from engine.data.dataset import Dataset
@@ -86,6 +86,10 @@ class SurvivalCurves(LinearPredictor):
     ) -> tuple[HazardCurve, ...]:
         """The curve of this covariate pattern in each stratum."""
         raise NotImplementedError
+
+    def extended_to(self, time: float) -> Self:
+        """The model with curves that go on to this time, if they can go beyond follow-up."""
+        return self
 
 
 class StepCurves(SurvivalCurves):

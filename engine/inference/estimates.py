@@ -154,7 +154,9 @@ class Estimates:
             raise UserError("A coefficient must be named.")
         equation, _, name = (found["inner"] or found["bare"]).strip().rpartition(":")
         equation = equation or found["outer"] or ""
-        if name.startswith("/"):
+        if equation == "/":
+            equation, name = name, "_cons"
+        elif name.startswith("/"):
             equation, name = name[1:], "_cons"
         wanted = self.equation_named(equation) if equation else None
         among = [i for i, c in enumerate(self.coefficients) if wanted in (None, c.equation)]

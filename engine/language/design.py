@@ -1,6 +1,6 @@
 """A model's terms as columns of numbers, with their levels fixed by the estimation sample."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -15,6 +15,7 @@ from engine.errors import Code, UserError
 Status = Literal["estimated", "base", "empty", "omitted", "infinite"]
 # How a matrix lies in memory, as in numpy. "F" is quicker to fill, and to read column by column.
 Order = Literal["C", "F"]
+VARYING_MARK = " (varies with time)"
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,16 @@ class Design:
         marked = {c for c, chosen in zip(self.free, which, strict=True) if chosen}
         changed = tuple(replace(c, status=status) if c in marked else c for c in self.coefficients)
         return replace(self, coefficients=changed)
+
+    def marked_as_varying(self, variables: Container[str]) -> "Design":
+        """Say in the headings of these variables' terms that their effects are not constant."""
+        marked = (
+            replace(c, heading=c.heading + VARYING_MARK)
+            if any(part.variable in variables for part in c.parts)
+            else c
+            for c in self.coefficients
+        )
+        return replace(self, coefficients=tuple(marked))
 
     def in_equation(self, equation: str) -> "Design":
         return replace(self, coefficients=tuple(replace(c, equation=equation) for c in self.coefficients))

@@ -1,5 +1,6 @@
 """Linear combinations of coefficients, read from expressions such as 10*age + 1.drug."""
 
+import re
 from dataclasses import dataclass
 from itertools import compress
 
@@ -42,8 +43,13 @@ def single(estimates: Estimates, position: int) -> Combination:
     return Combination((np.arange(len(estimates.b)) == position).astype(np.float64))
 
 
+def with_ancillary_names(text: str) -> str:
+    """/ln_p as _b[/ln_p], wherever the slash cannot be a division."""
+    return re.sub(r"(^\s*|[=(+*-]\s*)(/[A-Za-z_]\w*)", r"\1_b[\2]", text)
+
+
 def parse_combination(text: str, estimates: Estimates, scope: Scope) -> Combination:
-    combination = _combination(parse_expression(text), estimates, scope)
+    combination = _combination(parse_expression(with_ancillary_names(text)), estimates, scope)
     if not np.isfinite([*combination.weights, combination.constant]).all():
         raise UserError(f"{text} has a missing value in it, or divides by zero.")
     return combination

@@ -24,7 +24,7 @@ _NAMES = "Variables or coefficients, such as age or 2.stage; * stands for any le
 SPEC = Command(
     "coefplot",
     title="Forest plot",
-    summary="Plots the last model's hazard ratios with their confidence intervals.",
+    summary="Plots the last model's hazard or time ratios with their confidence intervals.",
     menu=REPORTS,
     order=12,
     after=ANY_MODEL,
@@ -84,7 +84,10 @@ def run(session: Session, call: Call) -> Result:
         format=call["cformat"],
     )
     note = _varying_note(estimates, not_ratios) if not_ratios else ""
-    return Result(styled(Figure("", (panel,), note=note), call), Note(note) if note else None)
+    direction = "To the right of the line, the event comes later." if estimates.ratio == TIME_RATIO else ""
+    return Result(
+        styled(Figure("", (panel,), note=f"{note} {direction}".strip()), call), Note(note) if note else None
+    )
 
 
 def _chosen(effects: list[Effect], estimates: Estimates, call: Call) -> list[Effect]:

@@ -37,14 +37,16 @@ class NumberFormat(DisplayFormat):
         return format
 
 
-def delivered(session: Session, call: Call, table: Table, *others: Block, returned: Stored) -> Result:
+def delivered(
+    session: Session, call: Call, table: Table, *others: Block, returned: Stored, heading: str = ""
+) -> Result:
     """The result, also written to any file that was asked for. `others` come before the table."""
     title = call["title"] or table.title
     blocks = (*others, replace(table, title=title, footnotes=(*table.footnotes, *call["note"])))
     if not call["export"]:
-        return Result(*blocks, returned=returned)
+        return Result(*blocks, title=heading, returned=returned)
     path = call["export"]["file"]
     with blaming("export"):
-        entry = Entry(call.line, call.spec.title, blocks)
+        entry = Entry(call.line, heading or call.spec.title, blocks)
         export_entries(session, [entry], path, replace=call["export"]["replace"])
-    return Result(*blocks, Note(f"Wrote the table to {path}."), returned=returned)
+    return Result(*blocks, Note(f"Wrote the table to {path}."), title=heading, returned=returned)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from engine.inference.coefficient_table import TABLE_ROWS, inference_matrix
 from engine.inference.estimates import Estimates
 from engine.inference.metrics import ABBREVIATIONS, ancillary_titles, main_equations
-from engine.language.design import Coefficient
+from engine.language.design import VARYING_MARK, Coefficient
 from engine.output.table import Cell, Row
 from engine.postestimation.effect_text import interval_text
 
@@ -127,7 +127,7 @@ def effect_rows(
             first = lines[places[0]]
             names = " × ".join(name for name, _ in places[0].term)
             # The mark on the cells says this, for just the models of which it is true.
-            heading = (labels and first.heading.removesuffix(" (varies with time)")) or names
+            heading = (labels and first.heading.removesuffix(VARYING_MARK)) or names
             if first.level_label:
                 yield Row((heading, *heading_cells(places)), indent)
                 yield from (Row((place.level, *cells(place)), indent + 1) for place in places)

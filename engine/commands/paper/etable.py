@@ -46,7 +46,7 @@ _NAMES = "Such as age or 2.stage; * is any letters."
 SPEC = Command(
     "etable",
     title="Models side by side",
-    summary="Sets the hazard ratios of one or more models in a table that is ready for a paper.",
+    summary="Sets the hazard or time ratios of one or more models in a table that is ready for a paper.",
     menu=REPORTS,
     order=11,
     needs_data=False,

@@ -36,7 +36,8 @@ _STORED = {"hr": "b", "ll": "ll", "ul": "ul", "p": "pvalue"}
 SPEC = Command(
     "hrtable",
     title="Unadjusted and adjusted hazard ratios",
-    summary="Lists each covariate's subjects and events, and its hazard ratio alone and in the last model.",
+    summary="Lists each covariate's subjects and events, and its hazard or time ratio alone and in the "
+    "last model.",
     menu=REPORTS,
     order=10,
     needs=SubjectCounts,
@@ -116,7 +117,15 @@ def run(session: Session, call: Call) -> Result:
     methods = Methods(
         f"Unadjusted {ratios} came from fitting each covariate alone to the adjusted model's subjects."
     )
-    return delivered(session, call, table, *warnings, methods, returned={"table": _matrix(effects, counts)})
+    return delivered(
+        session,
+        call,
+        table,
+        *warnings,
+        methods,
+        returned={"table": _matrix(effects, counts)},
+        heading=table.title,
+    )
 
 
 def _pair(effect: Effect, call: Call) -> tuple[Cell, Cell]:

@@ -10,6 +10,7 @@ from engine.data.matrix import Matrix
 from engine.errors import Code, UserError
 from engine.estimation.iteration_log import FitLog
 from engine.estimation.runner import Runner
+from engine.inference.cautions import OF_ESTIMATES
 from engine.inference.estimates import Estimates
 from engine.language.call import Call
 from engine.language.fields import Choice
@@ -19,6 +20,7 @@ from engine.postestimation.comparison import WEIGHTED_CRITERIA, has_weighted_cou
 from engine.session import Session
 
 CRITERION = Choice("criterion", "Choose by", {"aic": "AIC", "bic": "BIC"}, default="aic")
+CLOSE = 2
 _COLUMNS = {
     "ll": Heading("Log likelihood", "%12.2f"),
     "df": Heading("Coefficients", COUNT),
@@ -51,6 +53,18 @@ class ModelChoice:
     def notes(self) -> list[Note]:
         is_weighted = self.best.fit and has_weighted_counts(self.best.fit)
         return [*self.best.notes, *([warning(WEIGHTED_CRITERIA)] if is_weighted else [])]
+
+    def verdict(self) -> Note:
+        """Which model is now the current one, and which fit about as well."""
+
+        def name(candidate: Candidate) -> str:
+            return ", ".join(map(str, candidate.labels))
+
+        limit = self.best.criteria[self.criterion] + CLOSE
+        others = (each for each in self.candidates if each is not self.best and not each.fault)
+        close = "; ".join(name(each) for each in others if each.criteria[self.criterion] < limit)
+        rivals = f" Within {CLOSE} of its {self.criterion}, and so about as good: {close}." if close else ""
+        return Note(f"The current model is now: {name(self.best)}.{rivals}")
 
     def table(self, headings: Sequence[Heading], footnotes: Sequence[str] = ()) -> Table:
         faults = list(dict.fromkeys(each.fault for each in self.candidates if each.fault))
@@ -95,4 +109,5 @@ def _fitted(session: Session, call: Call, candidate: Candidate) -> Candidate:
         if isinstance(error, UserError) and error.field != "df":
             raise
         return replace(candidate, fault=str(error))
-    return replace(candidate, fit=fit, notes=notes, fault=" ".join(fit.caution_kinds))
+    faults = (text for text, kind in fit.caution_kinds.items() if kind == OF_ESTIMATES)
+    return replace(candidate, fit=fit, notes=notes, fault=" ".join(faults))

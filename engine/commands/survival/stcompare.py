@@ -3,10 +3,9 @@ from dataclasses import replace
 from engine.commands.shared.graph_options import GRAPH_OPTIONS, styled
 from engine.commands.shared.menus import REGRESSION_MODELS
 from engine.commands.shared.model_choice import CRITERION, Candidate, choose_model
-from engine.commands.shared.model_options import COVARIATES, DECLARED, DECLARED_OR_INTERVALS, MODEL
+from engine.commands.shared.model_options import COVARIATES, DECLARED, DECLARED_OR_INTERVALS, MODEL, VCE
 from engine.commands.shared.st_options import GBSG
 from engine.curves.time_axis import model_time_title, timed
-from engine.errors import counted
 from engine.estimation.runner import Runner
 from engine.inference.cautions import with_cautions
 from engine.language.call import Call
@@ -15,12 +14,12 @@ from engine.language.spec import Command
 from engine.language.syntax import compose_command
 from engine.language.variable_fields import Variable
 from engine.output.result import Methods, Result, is_warning
-from engine.output.table import Heading
+from engine.output.table import Heading, Table
 from engine.postestimation.curves.overlay import several_models_figure
 from engine.runtime.registry import all_commands
 from engine.session import Session
 
-_OF_EVERY_MODEL = ("covariates", "if", "in", "interval")
+_OF_EVERY_MODEL = ("covariates", "if", "in", "interval", "vce")
 _ONE_SCALE = "Every log likelihood is that of log time, on the same rows. A lower criterion is better."
 
 SPEC = Command(
@@ -46,6 +45,7 @@ SPEC = Command(
             maximum=6,
             tab=MODEL,
         ),
+        VCE,
         *GRAPH_OPTIONS,
     ],
     if_in=True,
@@ -78,14 +78,16 @@ do not allow for its having been chosen.
 def run(session: Session, call: Call) -> Result:
     choice = choose_model(session, call, _candidates(call))
     best, data = session.estimates, session.data
-    sound = {str(each.labels[0]): each.fit for each in choice.candidates if each.fit and not each.fault}
+    sound = {str(each.labels[0]): None if each.fault else each.fit for each in choice.candidates}
     figure = several_models_figure(sound, data, call["by"], session.monitor)
     figure = styled(timed(figure, model_time_title(best, data)), call)
     table = choice.table([Heading("Distribution")], [_ONE_SCALE])
+    shown = (block for block in session.execute(f"{best.command}, eform").blocks if not is_warning(block))
+    names = "; ".join(label for label, fit in sound.items() if fit)
     return Result(
-        *with_cautions([*choice.notes(), table, figure], best.cautions),
-        *(block for block in session.execute(f"{best.command}, eform").blocks if not is_warning(block)),
-        Methods(f"The distribution was chosen by {choice.criterion} among {counted(len(sound), 'model')}."),
+        *with_cautions([*choice.notes(), table, choice.verdict(), figure], best.cautions),
+        *(replace(b, title=best.title) if isinstance(b, Table) and not b.title else b for b in shown),
+        Methods(f"The distribution was chosen by {choice.criterion} among these models: {names}."),
         returned={"S": choice.matrix(), "best": choice.best.name},
     )
 
@@ -96,7 +98,9 @@ def _candidates(call: Call) -> list[Candidate]:
     found = []
     for command in sorted(all_commands(), key=lambda command: -command.spec.order):
         if isinstance(command.run, Runner):
-            start = compose_command(command.spec, texts) + (" " if call["interval"] else ", ")
+            start = compose_command(command.spec, texts) + (
+                " " if texts.keys() & {"interval", "vce"} else ", "
+            )
             offered = command.run.baselines(call).items()
             found += [Candidate(name, (label,), start + options) for name, (label, options) in offered]
     return found

@@ -26,7 +26,7 @@ from engine.estimators.flexible.solver import fitting
 from engine.estimators.flexible.solver.problem import Problem as Arrays
 from engine.inference.coefficient_table import TableStyle
 from engine.inference.estimates import Estimates
-from engine.language.design import Design
+from engine.language.design import VARYING_MARK, Design
 from engine.language.references import expand_equations
 from engine.numerics.spline import Spline
 from engine.output.result import Note
@@ -153,8 +153,7 @@ def _designs(data: Dataset, request: FlexibleRequest, rows: Ints) -> tuple[Desig
     # Wherever it is shown, such a coefficient must not pass for a constant ratio.
     moving = {c.name for c in varying.coefficients}
     marked = (
-        replace(c, heading=f"{c.heading} (varies with time)") if c.name in moving else c
-        for c in main.coefficients
+        replace(c, heading=c.heading + VARYING_MARK) if c.name in moving else c for c in main.coefficients
     )
     return replace(main, coefficients=tuple(marked)), varying, notes
 

@@ -15,7 +15,7 @@ from engine.estimators.flexible.prediction import STATISTICS
 from engine.estimators.flexible.subjects import Subjects
 from engine.inference.estimates import Estimates
 from engine.language.binding import Arguments
-from engine.postestimation.margins.response import OWN_TIME, Population, Response
+from engine.postestimation.margins.response import MEAN_OF_CENTILES, OWN_TIME, Population, Response
 
 WITHOUT_TIME = "xb leaves out the stratify() terms, whose effects change with time."
 _NOT_HERE = {
@@ -61,9 +61,10 @@ def _response(name: str, form: Form, data: Dataset, options: Arguments) -> Respo
         return replace(response(STATISTICS[name], lambda s, _: s.index()), is_linear=True, remarks=remarks)
     if name == "centile":
         targets = prediction.centile_targets(options["centile"], data)
-        return response(
+        own = response(
             f"Centile {options['centile']} of survival time", lambda s, rows: _time_of(s, targets[rows])
         )
+        return replace(own, remarks=(MEAN_OF_CENTILES,))
     if name == "rmst":
         horizon = prediction.horizon_of(options, data)
         means = response(STATISTICS[name], lambda s, _: s.restricted_means(horizon)[0])

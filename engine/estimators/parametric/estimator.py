@@ -159,6 +159,8 @@ def _designs(data: Dataset, rows: Ints, request: ParametricRequest) -> tuple[tup
         has_constant = request.constant or place > 0
         if design.coefficients:
             design = without_collinear(design, data, rows, centre=has_constant)
+        if not place:  # Wherever it is shown, such a coefficient must not pass for a constant ratio.
+            design = design.marked_as_varying({name for other in expanded[1:] for name in other.variables})
         if has_constant:
             design = replace(
                 design, coefficients=(*design.coefficients, Coefficient("_cons", heading="Constant"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -38,8 +39,6 @@ class DistributionModel(ParametricModel, MarginResponses, SubjectCounts):
     last_time: float
     spans_fingerprint: str = ""
 
-    varying_effect_advice = "Use stcurve or margins."
-
     def outcomes(self) -> tuple[Outcome, ...]:
         return (Outcome(self.form.designs, ancillary=self.form.family.ancillary, offset=self.form.offset),)
 
@@ -48,6 +47,9 @@ class DistributionModel(ParametricModel, MarginResponses, SubjectCounts):
 
     def fitted_timing(self) -> Timing:
         return self.form.timing
+
+    def extended_to(self, time: float) -> Self:
+        return replace(self, last_time=max(time, self.last_time))
 
     def likelihood_key(self) -> LikelihoodKey:
         key, epsilon = super().likelihood_key(), self.form.timing.epsilon

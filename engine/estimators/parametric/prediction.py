@@ -70,10 +70,13 @@ def predictions(
         raise UserError("Say up to when, as in attime(5).", field="attime")
     spans = form.timing.spans(data)
     if form.timing.interval:
+        if len(options["newvars"].names) == 1:
+            message = "Say at what time, as in attime(5). For the two ends of each interval, give two names."
+            raise UserError(message, field="attime")
         upper = np.where(np.isnan(spans.left), np.nan, spans.right)
         ends = {"lower": spans.left, "upper": upper}
         return tuple(
-            Prediction(at_time(curves, statistic, t, spans.entry), f"{label}, {end} end")
+            Prediction(at_time(curves, statistic, t, spans.entry), f"{label} at the interval's {end} end")
             for end, t in ends.items()
         )
     if statistic == "csurv":

@@ -152,6 +152,6 @@ def _methods(estimates: Estimates, form: Form) -> Iterator[str]:
     yield from covariate_sentences(main.free)
     for parameter, design in zip(form.family.ancillary, ancillary, strict=True):
         if headings := list(dict.fromkeys(c.heading for c in design.free)):
-            yield f"The ancillary parameter {parameter} depended on {listed(headings)}."
+            yield f"The shape parameter {_ANCILLARY[parameter].label} depended on {listed(headings)}."
     yield from adjustment_sentences(form.offset, timing.weight)
     yield variance_sentence(estimates)

@@ -12,7 +12,7 @@ from engine.estimators.parametric.prediction import at_time, label_of, typical_t
 from engine.inference.estimates import Estimates
 from engine.language.binding import Arguments
 from engine.postestimation.margins.linear_index import LinearIndex, linear_response
-from engine.postestimation.margins.response import OWN_TIME, Population, Response
+from engine.postestimation.margins.response import MEAN_OF_CENTILES, OWN_TIME, Population, Response
 
 _RELATIVE = "The hazard ratio is relative to a subject whose covariates are all zero or at their reference."
 
@@ -38,8 +38,11 @@ def responses(form: Form, data: Dataset, options: Arguments, times: Sequence[flo
     def at(time: float) -> Response:
         return replace(response(lambda curves, _: at_time(curves, statistic, time)), time=time)
 
-    if statistic in ("median", "mean"):
+    if statistic == "mean":
         return [response(lambda curves, _: typical_time(curves, options))]
+    if statistic == "median":
+        own = response(lambda curves, _: typical_time(curves, options))
+        return [replace(own, label=f"{label}, averaged over the subjects", remarks=(MEAN_OF_CENTILES,))]
     if statistic == "csurv":
         raise UserError("csurv joins a subject's records, which margins takes one by one. Use survival.")
     if times and options["attime"] is not None:

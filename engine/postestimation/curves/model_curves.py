@@ -49,6 +49,7 @@ def curve_sets(
 ) -> list[CurveSet]:
     """The curves of each stratum; with limits if there is a replication, which also gives their level."""
     model = require(estimates, SurvivalCurves)
+    model = model.extended_to(request.span[1]) if request.span else model
 
     def curves_of(fit: Estimates) -> Curves:
         return [model.curves(fit, data, pattern, outcome) for pattern in patterns]

@@ -34,23 +34,18 @@ def one_model_figure(fit: Estimates, data: Dataset, by: str | None, title: str, 
 
 
 def several_models_figure(
-    fits: Mapping[str, Estimates], data: Dataset, by: str | None, monitor: Monitor
+    fits: Mapping[str, Estimates | None], data: Dataset, by: str | None, monitor: Monitor
 ) -> Figure:
-    """A panel for each group, with a curve for each model. The fits have the same rows and times."""
-    name, panels = _estimate_name(next(iter(fits.values()))), []
-    for title, observed, fitted in _groups(list(fits.values()), data, by, monitor):
-        curves = (
-            replace(one, label=label, group=k + (k >= BLACK))
-            for k, (label, one) in enumerate(zip(fits, fitted, strict=True))
-        )
-        panels.append(
-            Panel(
-                (*curves, replace(observed, label=name, group=BLACK)),
-                TIME_AXIS,
-                _SURVIVAL,
-                title=title if by else "",
-            )
-        )
+    """A panel for each group, with a curve for each fit. A model with no fit only keeps its colour free."""
+    drawn = {label: fit for label, fit in fits.items() if fit}
+    colours = {label: place + (place >= BLACK) for place, label in enumerate(fits)}
+    name, panels = _estimate_name(next(iter(drawn.values()))), []
+    for title, observed, fitted in _groups(list(drawn.values()), data, by, monitor):
+        series = [
+            replace(one, label=label, group=colours[label]) for label, one in zip(drawn, fitted, strict=True)
+        ]
+        series.append(replace(observed, label=name, group=BLACK))
+        panels.append(Panel(tuple(series), TIME_AXIS, _SURVIVAL, title=title if by else ""))
     return Figure(_TITLE, tuple(panels), note=f"Steps: {name} estimate. Lines: each model's mean curve.")
 
 

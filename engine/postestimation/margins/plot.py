@@ -88,7 +88,9 @@ def _panels(
             table = np.array([numbers[margin] for margin in ordered])
             series += _series(at, table, label, groups.setdefault(label, len(groups)), points, intervals)
         ticks = tuple((at, value.text) for value, at in position.items())
-        axis = Axis(x.caption) if continuous else Axis(x.caption, (0.5, len(values) + 0.5), ticks=ticks)
+        axis = Axis(x.caption, (0.5, len(values) + 0.5), ticks=ticks)
+        if continuous:  # Points that are moved apart must not be read against a finer scale.
+            axis = Axis(x.caption, ticks=ticks) if spacing and len(by_line) > 1 else Axis(x.caption)
         zero = (ReferenceLine("horizontal"),) if found.is_effect else ()
         panel = Panel(tuple(series), axis, Axis(_y_title(in_panel, found.is_effect)), title, zero)
         yield _turned(panel) if in_rows else panel

@@ -14,6 +14,10 @@ from engine.language.design import Design, Part, part_values
 from engine.postestimation.at_values import Covariates
 
 OWN_TIME = "Each row is taken at its own time. To compare like with like, give time()."
+MEAN_OF_CENTILES = (
+    "This averages the subjects' own predicted times. It is not the time at which their mean survival curve "
+    "reaches that centile."
+)
 
 
 @dataclass(frozen=True, eq=False)

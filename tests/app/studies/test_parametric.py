@@ -44,3 +44,9 @@ def test_distributions_are_compared_by_clicks(user, window):
     assert names[:2] == ["Exponential", "Weibull"] and names[6:] == ["Spline, 3 df"]
     (panel,) = window.bench.session.state.graph.panels
     assert [series.label for series in panel.series] == [*names, "Kaplan–Meier"]
+
+    user.choose(*MODELS, "Parametric survival model…")
+    dialog = user.dialog("streg")
+    user.click(dialog.buttons["OK"])
+    user.wait()
+    assert user.card.entry.command == "streg i.hormon, distribution(ggamma) eform"

@@ -14,6 +14,9 @@ stset years, failure(recur)
 stcox i.hormon nodes, strata(meno)
 estimates store cox
 estimates save "study.estimates", append
+streg i.hormon nodes, distribution(weibull) ancillary(age) from(nodes=0.01)
+estimates store weibull
+estimates save "study.estimates", append
 stpm i.hormon nodes, scale(hazard) df(2)
 estimates store spline
 estimates save "study.estimates", append

@@ -96,6 +96,18 @@ def test_the_files_of_every_release_still_open(saved, version):
         assert old == pytest.approx(new, abs=1e-5, nan_ok=True)
 
 
+@pytest.mark.parametrize("version", VERSIONS[1:])
+@pytest.mark.parametrize("name", ["cox", "weibull", "spline"])
+def test_saved_requests_still_refit(saved, version, name):
+    opened = Session()
+    shutil.copy(HERE / f"format-{version}.intervale", "old.intervale")
+    opened.run("project open old")
+    for session in (opened, saved):
+        session.run(f"estimates restore {name}\nlinktest")
+    assert opened.estimates.request is not None
+    assert opened.evaluate("r(chi2)") == pytest.approx(saved.evaluate("r(chi2)"))
+
+
 def test_every_class_that_a_session_can_hold_has_a_name_in_files():
     models = [command.spec.fits for command in all_commands() if command.spec.fits]
     requests = [kind for kind in Request.__subclasses__() if kind.__module__.startswith("engine.")]

@@ -20,7 +20,7 @@ from engine.language.fields import Flag, OneOf
 from engine.language.spec import Command
 from engine.language.variable_fields import Variable
 from engine.output.figure import Figure
-from engine.output.result import Methods, Note, Result
+from engine.output.result import Methods, Note, Result, warning
 from engine.postestimation.curves import goodness
 from engine.postestimation.curves.goodness import EventResiduals
 from engine.postestimation.curves.replication import Replication
@@ -113,7 +113,7 @@ def _event(
     model = require(estimates, CoxSnellResiduals)
     outcome, residuals = model.outcomes()[k], model.cox_snell(estimates, data, k)
     if call["stratify"] and not outcome.strata:
-        raise UserError("stratify needs a model that was fitted with strata(). Use by().", field="stratify")
+        raise UserError("stratify needs a Cox model with strata(). Use by().", field="stratify")
     names = outcome.strata if call["stratify"] else (call["by"],) if call["by"] else ()
     codes, labels = _groups(data, names, residuals.rows, notes)
     lower, upper = goodness.since_entry(residuals)
@@ -124,6 +124,8 @@ def _event(
             "uses Turnbull's estimate.",
             field="estimator",
         )
+    if estimator == "turnbull" and residuals.weights is not None and np.ptp(residuals.weights):
+        notes.append(warning("Turnbull's estimate takes no weights, so this plot ignores those of the fit."))
     curves = goodness.residual_hazards(lower, upper, codes, estimator, session.monitor, residuals.weights)
     event = EventResiduals(outcome.label, labels, curves, estimator)
     if replication:

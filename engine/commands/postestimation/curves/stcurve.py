@@ -12,6 +12,7 @@ from engine.curves.functions import Request
 from engine.curves.time_axis import model_time_title, timed_panel
 from engine.errors import Code, UserError, listed, suggest
 from engine.inference.capabilities import SurvivalCurves, TimeSpecificMeans, require
+from engine.inference.estimates import Estimates
 from engine.inference.outcomes import event_title
 from engine.language.binding import blaming
 from engine.language.call import Call
@@ -25,6 +26,7 @@ from engine.postestimation.comparison import likelihood_key
 from engine.postestimation.curves import patterns
 from engine.postestimation.curves.model_curves import CurveSet, as_dataset, curve_sets, panels_of
 from engine.postestimation.curves.replication import Replication
+from engine.postestimation.parametric import ParametricModel
 from engine.session import Session
 
 TITLES = {
@@ -92,8 +94,9 @@ After a Cox model, a curve whose last step rests on only one or two subjects end
 
 After a Cox model the curves are steps, and the hazard is a kernel smooth of those steps: try more than
 one `width()` before you trust a bump. `ci` refits the model to resampled subjects, or clusters if the
-model has them. After `stpm` the hazard is exact and the band comes from the delta method. A band holds for
-one time at a time; whether two bands overlap is not a test.
+model has them. After a parametric model the hazard is exact and the band comes from the delta method. A band
+holds for one time at a time; whether two bands overlap is not a test. After `streg` and `stintreg`, `range()`
+can go beyond follow-up.
 
 With one row a visit, `attmeans` and `atframe()` let covariates change over time. Such a curve is a
 probability only if the covariate does not depend on the subject's own health.
@@ -141,7 +144,8 @@ def run(session: Session, call: Call) -> Result:
     time = model_time_title(estimates, data)
     panels = [[timed_panel(panel, time) for panel in own] for own in panels_of(by_event, labels, request)]
     pale = tails.tail_legend(panel for own in panels for panel in own)
-    template = Figure(TITLES[request.function], (), note=" ".join([held + shaded, *pale]).strip())
+    note = " ".join([held + shaded, *pale, *_extrapolation(estimates, request)]).strip()
+    template = Figure(TITLES[request.function], (), note=note)
     figures = shared.figures_of(template, panels, call)
     if pale:
         named = [event_title(one.event, one.stratum) for one in sets]
@@ -188,6 +192,14 @@ def _profiles(
     return covariates, [patterns.profile_of(setting, covariates, path, means) for setting in settings]
 
 
+def _extrapolation(estimates: Estimates, request: Request) -> list[str]:
+    model = estimates.model
+    if not (request.span and isinstance(model, ParametricModel)):
+        return []
+    goes_on = model.extended_to(request.span[1]).last_time > model.last_time
+    return [f"Follow-up ends at {model.last_time:.3g}; the rest is extrapolated."] if goes_on else []
+
+
 def _check_frame(session: Session, name: str, settings: Sequence[Setting], overall: Covariates) -> None:
     frames = session.state.frames
     if name not in frames:
@@ -217,7 +229,8 @@ def _how(sets: Sequence[CurveSet], call: Call, replication: Replication | None) 
             f"are percentiles of {replication.count:,} bootstrap samples of {sets[0].resampled} "
             f"(seed {replication.seed})"
         )
-        source = source if sets[0].refits else "come from the delta method on the log hazard scale"
+        scale = "hazard" if call["function"] == "hazard" else "cumulative hazard"
+        source = source if sets[0].refits else f"come from the delta method on the log {scale} scale"
         sentences.append(f"The {replication.level:g}% pointwise confidence limits {source}.")
     return " ".join(sentences)
 

@@ -87,7 +87,10 @@ def run_lrtest(session: Session, call: Call) -> Result:
         *(warning(f"This test is not valid: {objection}.") for objection in objections),
         warning(doubt) if doubt else None,
         one_test_table(
-            "Likelihood-ratio test", f"{small_name}, nested in {large_name}", test, heading="Models"
+            "Likelihood-ratio test",
+            f"{small_name}{' against' if doubt else ', nested in'} {large_name}",
+            test,
+            heading="Models",
         ),
         criteria_table(models, ("AIC", "BIC"))[0] if call["stats"] else None,
         returned=test.numbers,

@@ -13,6 +13,7 @@ from engine.estimation.display_options import COLUMN_FORMATS, LEVEL, REPORTING, 
 from engine.inference.coefficient_table import number_headings
 from engine.inference.estimates import Estimates
 from engine.inference.fitted_model import Outcome
+from engine.inference.metrics import TIME_RATIO
 from engine.language.binding import blaming
 from engine.language.call import Call
 from engine.language.design import CategoricalVariable
@@ -97,6 +98,8 @@ def comparison_tables(session: Session, call: Call, terms: Sequence[Compared]) -
         rows = (Row((term.comparisons[i].label, *effect_cells(effects[i], numbers[i], style))) for i in order)
         headings = number_headings(estimate, style, estimates.degrees_of_freedom)
         footnotes = (*adjustment_of(call).footnotes(term.family), *reasons(effects))
+        if term.ratio == TIME_RATIO and not call["eform"]:
+            footnotes += ("A contrast is a log time ratio: one above 0 means a longer time to the event.",)
         tables.append(Table(term.title, (Heading("Comparison"), *headings), tuple(rows), footnotes))
         blocks.append(numbers)
     return tables, np.vstack(blocks)

@@ -94,7 +94,11 @@ def _responses(session: Session, call: Call) -> list[Response]:
     else:
         found = [one for options in call["predict"] or [""] for one in _predicted(session, call, options)]
     if call["time"] and not any(response.time in call["time"] for response in found):
-        raise UserError("This prediction does not change with time, so time() does not apply.", field="time")
+        raise UserError(
+            "This prediction does not change with time. Leave out time(), or choose one that does, "
+            "such as survival.",
+            field="time",
+        )
     return found
 
 

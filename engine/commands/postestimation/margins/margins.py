@@ -24,13 +24,14 @@ from engine.session import Session
 
 AT, MORE = "Covariate values", "Options"
 STATISTICS = {
-    "hr": "Hazard ratio",
+    "hr": "Hazard, relative to covariates of zero",
     "xb": "Linear prediction",
     "survival": "Survival, at a time (parametric models)",
     "failure": "Risk of the event, by a time (parametric models)",
     "hazard": "Hazard, at a time (parametric models)",
     "rmst": "Restricted mean survival, up to a time (parametric models)",
-    "centile(50)": "Median survival time (parametric models)",
+    "centile(50)": "Each subject's median time, averaged (parametric models)",
+    "mean": "Mean time to the event (streg and stintreg)",
 }
 METHODS = Methods(
     "Margins were obtained by setting covariates to chosen values and averaging the model's predictions "
@@ -52,7 +53,7 @@ SPEC = Command(
         Raw(
             "predict",
             "Prediction",
-            help="As predict takes it. If empty: what predict gives by default.",
+            help="Choose one. If empty: the statistic that Predictions starts from.",
             suggestions=STATISTICS,
             repeats=True,
             short="pr",
@@ -61,7 +62,7 @@ SPEC = Command(
             "time",
             "At the times",
             minimum=0,
-            help="For a flexible model or time-varying effects, such as 1 2 5.",
+            help="Such as 1 2 5. For survival, risks, hazards and effects that vary with time.",
             short="t",
         ),
         SlopeVariables("dydx", "Report the effect of", most=None, help="Covariates, or * for all of them."),

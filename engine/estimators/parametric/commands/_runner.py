@@ -75,7 +75,7 @@ OPTIONS = (
     DISTRIBUTION,
     Flag(
         "time",
-        "Effects on time, not on the hazard (accelerated failure time)",
+        "Exponential or Weibull: give effects on time, not on the hazard",
         help="A choice for the exponential and the Weibull. The Gompertz has effects on the hazard only, and "
         "the others on time only.",
         tab=MODEL,
@@ -104,7 +104,7 @@ OPTIONS = (
         "effects",
         "Report",
         {"eform": "Hazard ratios or time ratios", "nohr": "Coefficients"},
-        unchosen="Hazard ratios, or coefficients of time",
+        unchosen="As Stata does",
         preset="eform",
         tab=REPORTING,
     ),

@@ -50,9 +50,7 @@ Robust standard errors keep each subject's rows together, and sampling weights (
         **STORES,
     },
     refused=REFUSED
-    | dict.fromkeys(
-        ("frailty", "fr", "shared", "sh"), "streg has no frailty. Use vce(cluster), or stcox with shared()."
-    ),
+    | dict.fromkeys(("frailty", "shared"), "streg has no frailty. Use vce(cluster), or stcox with shared()."),
 )
 
 

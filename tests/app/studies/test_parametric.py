@@ -45,8 +45,8 @@ def test_distributions_are_compared_by_clicks(user, window):
     (panel,) = window.bench.session.state.graph.panels
     assert [series.label for series in panel.series] == [*names, "Kaplan–Meier"]
 
-    user.choose(*MODELS, "Parametric survival model…")
-    dialog = user.dialog("streg")
+    user.choose(*MODELS, "Flexible parametric (Royston–Parmar) model…")  # The spline fits best.
+    dialog = user.dialog("stpm")
     user.click(dialog.buttons["OK"])
     user.wait()
-    assert user.card.entry.command == "streg i.hormon, distribution(ggamma) eform"
+    assert user.card.entry.command == "stpm i.hormon, scale(hazard) df(3) eform"

@@ -182,7 +182,7 @@ def test_the_forest_plot_shows_only_constant_ratios(fit):
     figure = figure_of(fit.run("coefplot"))
     assert figure.panels[0].x.label == "Time ratio"
     assert [row.text for row in figure.panels[0].rows] == ["", "nodes"]
-    assert figure.note == "The effect of hormon varies with time."
+    assert figure.note.startswith("The effect of hormon varies with time. To the right")
     rows = figure_of(fit.run("coefplot, nohr")).panels[0].rows
     assert [row.text for row in rows if row.is_heading] == ["", "Main effects", "Ancillary: ln_p"]
 

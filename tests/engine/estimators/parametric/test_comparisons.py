@@ -150,7 +150,7 @@ def test_stcompare_lists_the_models_that_fail_and_goes_on(load, shown):
     assert len(session.state.returned["S"].values) == 6
     assert "Generalised gamma" not in session.state.graph.labels
     methods = [block.text for block in session.run("stcompare").blocks if isinstance(block, Methods)]
-    assert "The distribution was chosen by AIC among 6 models." in methods
+    assert methods[-1].endswith("Exponential; Weibull; Gompertz; Lognormal; Log-logistic; Spline, 3 df.")
 
 
 def test_stcompare_refuses_data_that_no_model_can_fit(gbsg, refused):

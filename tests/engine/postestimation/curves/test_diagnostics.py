@@ -48,7 +48,7 @@ def test_gofplot_panels(two_events, figures, shown):
     ("line", "message"),
     [
         ("estat gofplot, km", "for right-censored data"),
-        ("estat gofplot, stratify", "fitted with strata"),
+        ("estat gofplot, stratify", "Cox model with strata"),
         ("estat gofplot, separate", "needs by"),
         ("estat gofplot, by(age)", "too many"),
         ("estat covform treat, log", "no logarithm in rows"),

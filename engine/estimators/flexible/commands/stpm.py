@@ -1,8 +1,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from engine.commands.shared.menus import REGRESSION_MODELS
 from engine.commands.shared.model_options import (
     COVARIATES,
@@ -15,7 +13,6 @@ from engine.commands.shared.model_options import (
     ROBUST_SPELLINGS,
     VCE,
 )
-from engine.data.column import Column
 from engine.data.matrix import Matrix
 from engine.errors import Code, UserError, listed
 from engine.estimation.display_options import (
@@ -30,6 +27,7 @@ from engine.estimation.display_options import (
 from engine.estimation.runner import Runner
 from engine.estimation.variance import variance_request
 from engine.estimators.flexible.commands import _options as options
+from engine.estimators.flexible.commands._basis import add_basis
 from engine.estimators.flexible.estimator import FlexibleEstimator
 from engine.estimators.flexible.knots import KnotRule
 from engine.estimators.flexible.model import FlexibleModel, form_of
@@ -46,7 +44,6 @@ from engine.output.result import Note
 from engine.session import Session
 from engine.times.timing import Timing
 
-BASIS_LABEL = "stpm spline basis"
 COMPLEXITY = ("df", "stpmdf", "knots", "spline")
 NEEDLESS = (
     Flag("difficult", "Step carefully where the likelihood is not concave"),
@@ -238,7 +235,7 @@ class Stpm(Runner):
         return call["eform"] and bool(estimates.ratio)
 
     def after_fit(self, session: Session, call: Call) -> list[Note]:
-        _add_basis(session, everywhere=call["all"])
+        add_basis(session, everywhere=call["all"])
         return [Note(text) for text in _on_options(call, form_of(session.estimates).scale)]
 
     def before_showing(self, session: Session, call: Call, estimates: Estimates) -> list[Note]:
@@ -269,30 +266,3 @@ def _on_options(call: Call, scale: str) -> Iterator[str]:
         yield f"{listed(needless)} not needed: the fit always runs to the maximum, with care."
     if call["q"]:
         yield "q() not needed: the two variables of spline() hold all of the baseline."
-
-
-def _add_basis(session: Session, *, everywhere: bool) -> None:
-    estimates, data = session.estimates, session.data
-    form = form_of(estimates)
-    if form.spline is None:
-        return
-    times = form.timing.spans(data).times
-    log_times = np.log(np.where((times > 0) & (everywhere | estimates.sample.mask(data)), times, np.nan))
-    data = data.without(column.name for column in data.columns if column.label.startswith(BASIS_LABEL))
-    columns = [
-        Column(f"{stub}{k + 1}", np.ascontiguousarray(values), f"{BASIS_LABEL}, s{k}{what}")
-        for stub, what, matrix in (
-            ("_rcs", "", form.spline.basis(log_times)),
-            ("_d_rcs", ": slope", form.spline.slopes(log_times)),
-        )
-        for k, values in enumerate(matrix.T)
-    ]
-    if taken := [column.name for column in columns if column.name in data]:
-        raise UserError(
-            f"stpm creates {listed(taken)}. Rename your own variables of those names.", Code.EXISTS
-        )
-    # They can be made again, so they are no unsaved work.
-    unsaved, before = session.state.changed_frames, session.data
-    session.data = data.with_columns(*columns)
-    session.update(changed_frames=unsaved)
-    session.files.note_equivalent(session.data, before)

@@ -75,8 +75,10 @@ def _with_models(spec: Command, models: Sequence[Command]) -> Command:
     if spec.needs:
         return replace(spec, after=tuple(model.name for model in having(spec.needs)))
     if spec.suited_to:
-        # A command that takes its times from stset suits only the models that can.
-        suited = (model for model in having(spec.suited_to) if model.needs_stset or not spec.needs_stset)
+        # A command that takes its times from stset suits models that can, and one of intervals the others.
+        suited = having(spec.suited_to)
+        if spec.needs_stset or any(field.name == "interval" for field in spec.fields):
+            suited = [model for model in suited if bool(model.needs_stset) == bool(spec.needs_stset)]
         return replace(spec, suits=tuple(model.name for model in suited))
     return spec
 

@@ -115,6 +115,9 @@ def test_commands_follow_the_models_that_have_what_they_need(fit, refused):
     assert all("weibull" in specs[name].after for name in ("stcurve", "estat gofplot", "estat covform"))
     assert "weibull" in specs["etable"].suits
     assert "weibull" not in specs["stphplot"].suits  # Its command takes no times from stset.
+    assert {"stintcox", "stintreg"} <= set(specs["stintphplot"].suits) and "streg" not in specs[
+        "stintphplot"
+    ].suits
     refused("hrtable", "used after stintcox, stmgintcox")
     refused("margins, predict(median)", "depends on more than the coefficients")
 

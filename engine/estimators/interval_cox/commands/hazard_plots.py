@@ -22,6 +22,7 @@ from engine.estimators.interval_cox.commands._event_plots import (
     drawn_by_event,
 )
 from engine.estimators.interval_cox.group_curves import adjusted_curves, adjustment_design, predicted_by_group
+from engine.inference.capabilities import LinearPredictor
 from engine.inference.fitted_model import HazardCurve
 from engine.language.call import Call
 from engine.language.fields import Flag
@@ -42,7 +43,7 @@ STINTPHPLOT = Command(
     summary="Plots -ln(-ln survival) against ln(time) by group, to check proportional hazards.",
     menu=DIAGNOSTICS,
     order=30,
-    suits=("stintcox", "stmgintcox"),
+    suited_to=LinearPredictor,
     if_in=True,
     options=[*data_options(covariates=True), *LOG_LOG_OPTIONS, *EVENT_OPTIONS, *GRAPH_OPTIONS],
     help=f"""

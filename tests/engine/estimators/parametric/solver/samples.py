@@ -81,7 +81,10 @@ def plain_terms(name, problem, predictors):
     law, left, right = scipy_law(name, problem.metric, *predictors.T), problem.left, problem.right
     with np.errstate(all="ignore"):
         between = law.sf(np.maximum(left, problem.entry)) - np.where(np.isinf(right), 0, law.sf(right))
-        return np.log(np.where(left == right, left * law.pdf(left), between) / law.sf(problem.entry))
+        return np.log(
+            np.where(left == right, left * law.pdf(np.where(left > 0, left, 1.0)), between)
+            / law.sf(problem.entry)
+        )
 
 
 def differences(function, at, step):

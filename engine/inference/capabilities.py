@@ -42,9 +42,11 @@ class LinearPredictor(Capability):
     """A model that has outcomes, each with a main design."""
 
     gives = "Linear predictions"
-    # Whether sampling and importance weights enter its numbers of subjects and events.
-    has_weighted_totals: ClassVar[bool] = False
     varying_effect_advice: ClassVar[str] = ""  # Where to see an effect that is no constant ratio.
+
+    def has_weighted_totals(self) -> bool:
+        """Whether sampling and importance weights enter its numbers of subjects and events."""
+        return False
 
     def has_ratio(self, coefficient: Coefficient) -> bool:
         """Whether exp(b) is a constant ratio. That of a term which also shapes the baseline is not."""

@@ -209,7 +209,7 @@ def _model_notes(models: Mapping[str, Estimates], call: Call) -> Iterator[str]:
     totals = [
         head
         for head in weighted
-        if isinstance(fitted := models[head].model, LinearPredictor) and fitted.has_weighted_totals
+        if isinstance(fitted := models[head].model, LinearPredictor) and fitted.has_weighted_totals()
     ]
     if totals and (not asked or asked & {"N_sub", "N_fail", "risk"}):
         yield f"{listed(totals)}: subjects and events are weighted totals, not counts."

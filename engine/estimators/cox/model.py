@@ -40,8 +40,6 @@ class CoxModel(StepCurves, CoxSnellResiduals, Resampling, SubjectCounts, MarginR
     model_variance: Floats  # Of the free coefficients, whatever vce() was.
     effects: Floats | None = None  # The log frailty of each group.
 
-    has_weighted_totals = True
-
     def outcomes(self) -> tuple[Outcome, ...]:
         terms = self.terms
         designs = (terms.main, terms.timed) if terms.timed.coefficients else (terms.main,)
@@ -53,6 +51,9 @@ class CoxModel(StepCurves, CoxSnellResiduals, Resampling, SubjectCounts, MarginR
 
     def equation_aliases(self) -> Mapping[str, str]:
         return {name: c.equation for c in self.terms.main.coefficients[:1] for name in ("main", "_t")}
+
+    def has_weighted_totals(self) -> bool:
+        return True
 
     def weight_variable(self) -> str:
         return self.settings.weight

@@ -48,6 +48,9 @@ class DistributionModel(ParametricModel, MarginResponses, SubjectCounts):
     def fitted_timing(self) -> Timing:
         return self.form.timing
 
+    def has_weighted_totals(self) -> bool:
+        return not self.form.timing.interval
+
     def extended_to(self, time: float) -> Self:
         return replace(self, last_time=max(time, self.last_time))
 

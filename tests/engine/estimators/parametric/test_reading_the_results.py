@@ -72,3 +72,11 @@ def test_a_comparison_names_its_choice_and_its_close_rivals(session, shown):
 def test_one_name_for_survival_on_intervals_asks_for_a_time(ascites, refused):
     ascites.run("stintreg bili, interval(ltime rtime) distribution(weibull)")
     assert refused("predict s, survival", "Say at what time").field == "attime"
+
+
+def test_a_paper_table_says_when_its_numbers_of_subjects_are_weighted(session, shown):
+    session.run("example gbsg\ngenerate w = 1 + mod(_n, 5)\ngenerate upper = years if recur")
+    session.run("stset years [pweight=w], failure(recur)\nstreg nodes, distribution(weibull)")
+    assert "Subjects 2,057" in (text := shown("etable")) and "weighted totals, not counts" in text
+    session.run("stintreg nodes [pweight=w], interval(years upper) distribution(weibull)")
+    assert "Subjects 686" in (text := shown("etable")) and "weighted totals" not in text

@@ -12,7 +12,7 @@ from engine.estimation.variance import with_variance
 from engine.inference.cautions import OF_ESTIMATES
 from engine.inference.estimates import Estimates, spread
 from engine.inference.sample import Sample
-from engine.inference.wald import ChiSquaredTest, wald_test_of
+from engine.inference.wald import ChiSquaredTest, coefficient_test
 from engine.output.result import Note
 from engine.output.table import Facts
 
@@ -68,7 +68,7 @@ def _model_test(estimates: Estimates, solution: Solution) -> Stored:
     null = solution.null_log_likelihood
     stored = {} if null is None else {"ll_0": null}
     if null is None or estimates.request.variance.is_robust:
-        kind, test = "Wald", wald_test_of(estimates, estimates.b[tested], np.eye(len(estimates.b))[tested])
+        kind, test = "Wald", coefficient_test(estimates, tested)
     else:
         kind, test = "LR", ChiSquaredTest(max(2 * (solution.log_likelihood - null), 0.0), len(tested))
     return {**stored, "chi2": test.chi2, "df_m": test.df, "p": test.p, "chi2type": kind}

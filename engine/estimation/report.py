@@ -92,20 +92,16 @@ def censoring_items(estimates: Estimates) -> Iterator[tuple[str, Cell]]:
 
 
 def weighted_footnotes(estimates: Estimates) -> Iterator[str]:
-    if _has_weighted_totals(estimates):
+    if estimates.model.has_scaling_weights():
         yield "The numbers of subjects and failures, and the time at risk, are weighted totals."
 
 
 def sample_phrase(estimates: Estimates) -> str:
     """'686 subjects with 299 events'."""
     sample = f"{estimates.number('N_sub'):,.0f} subjects with {estimates.number('N_fail'):,.0f} events"
-    if _has_weighted_totals(estimates):
+    if estimates.model.has_scaling_weights():
         return f"{estimates.number('N'):,.0f} records, which after weighting stand for {sample}"
     return sample
-
-
-def _has_weighted_totals(estimates: Estimates) -> bool:
-    return estimates.model.weight_kind() in ("pweight", "iweight")
 
 
 def censoring_phrase(estimates: Estimates) -> str:

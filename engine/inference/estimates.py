@@ -53,6 +53,10 @@ class FittedModel:
     def weight_kind(self) -> str:
         return ""
 
+    def has_scaling_weights(self) -> bool:
+        """Whether the weights are not numbers of subjects, so that the likelihood grows with their scale."""
+        return self.weight_kind() in ("pweight", "iweight")
+
     def row_layout(self) -> RowLayout:
         return RowLayout()
 

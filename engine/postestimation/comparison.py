@@ -59,7 +59,7 @@ def criteria_table(
     first, *others = models.values()
     if reasons := [reason for other in others for reason in incomparable(first, other)]:
         notes = [f"These criteria cannot be compared: {reasons[0]}."]
-    if any(map(has_weighted_counts, models.values())):
+    if any(fit.model.has_scaling_weights() for fit in models.values()):
         notes = [*(notes if reasons else ()), WEIGHTED_CRITERIA]
     table = Table("Information criteria", (Heading("Model"), *headings), tuple(rows), tuple(notes))
     return table, Matrix.of(values, list(models), columns)
@@ -110,19 +110,10 @@ def _fingerprints(estimates: Estimates, key: LikelihoodKey) -> dict[str, list[st
     return {meaning: sorted(known.get(name, name) for name in names) for meaning, names in variables.items()}
 
 
-def has_weighted_counts(estimates: Estimates) -> bool:
-    """Whether the weights are not numbers of subjects, so that the log likelihood grows with their scale."""
-    return likelihood_key(estimates).weight_kind in ("pweight", "iweight")
-
-
-def is_robust(estimates: Estimates) -> bool:
-    return estimates.variance_request.is_robust
-
-
 def objections_to_ratio_test(models: Mapping[str, Estimates]) -> list[str]:
     objections = list(incomparable(*models.values()))
     for name, model in models.items():
-        if is_robust(model):
+        if model.variance_request.is_robust:
             objections.append(
                 f"{name} has robust standard errors, so its likelihood is not a true one; use test"
             )

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.base.arrays import Floats, Ints, Mask
+from engine.covariates.wild_values import wild_value_notes
 from engine.data.dataset import Dataset
 from engine.data.groups import group_by
 from engine.errors import Code, UserError, name_rows
+from engine.language.design import Coefficient
 from engine.output.result import Note
 from engine.times.intervals.checks import check_entry, check_weights, usable_rows
 from engine.times.intervals.layout import Layout, interval_ends, records_of
@@ -135,14 +137,22 @@ class Timing:
         return records.rows, [records.note] if records.note else []
 
     def study_notes(
-        self, data: Dataset, rows: Ints, used: Sequence[str], clusters: Sequence[str]
+        self,
+        data: Dataset,
+        rows: Ints,
+        used: Sequence[str],
+        cluster: str,
+        coefficients: Sequence[Coefficient],
     ) -> list[Note]:
-        """For a new fit, which reads `used` and allows for dependence within `clusters`."""
-        if not self.interval:
-            return fitted_study(data, records_at(data, rows, settings_of(data)), used, clusters)
-        layout = Layout(self.interval)
-        used = [*used, *self.variables]
-        return interval_study(data, layout, records_of(data, layout, rows), used=used, clusters=clusters)
+        """For a new fit, which reads `used` and allows for dependence within `cluster`."""
+        if self.interval:
+            layout = Layout(self.interval)
+            study = interval_study(
+                data, layout, records_of(data, layout, rows), [*used, *self.variables], [cluster]
+            )
+        else:
+            study = fitted_study(data, records_at(data, rows, settings_of(data)), used, [cluster])
+        return [*study, *wild_value_notes(data, coefficients, rows)]
 
 
 def _check_not_at_zero(data: Dataset, upper: str, rows: Ints) -> None:

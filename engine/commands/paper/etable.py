@@ -30,7 +30,7 @@ from engine.language.numlist import NUMBER
 from engine.language.spec import Command
 from engine.output.result import Result
 from engine.output.table import Cell, Heading, Table
-from engine.postestimation.comparison import WEIGHTED_CRITERIA, has_weighted_counts, incomparable
+from engine.postestimation.comparison import WEIGHTED_CRITERIA, incomparable
 from engine.session import Session
 
 STARS = '0.05 "*" 0.01 "**"'
@@ -194,7 +194,7 @@ def _marks(effect: Effect, stars: list[tuple[float, str]]) -> str:
 def _model_notes(models: Mapping[str, Estimates], call: Call) -> Iterator[str]:
     asked = {name for statistic in call["mstat"] for name in statistic["names"].split()}
     yield from time_metric_notes(models, as_ratios=not call["nohr"])
-    weighted = [head for head, model in models.items() if has_weighted_counts(model)]
+    weighted = [head for head, model in models.items() if model.model.has_scaling_weights()]
     for head, model in models.items():
         if strata := str(model.stored.get("strata", "")).split():
             yield f"{head} is stratified by {listed(strata)}."

@@ -193,5 +193,5 @@ def _footnotes(
             f"A subject is counted at each level of {captions(counts.changing)} that they had, and an event "
             "at the level of the row that records it."
         )
-    if estimates.model.weight_kind() in ("pweight", "iweight") and not call["nocounts"]:
+    if estimates.model.has_scaling_weights() and not call["nocounts"]:
         yield "Subjects and events are counted without the weights."

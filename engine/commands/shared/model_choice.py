@@ -16,7 +16,7 @@ from engine.language.call import Call
 from engine.language.fields import Choice
 from engine.output.result import Note, warning
 from engine.output.table import COUNT, Cell, Heading, Row, Table
-from engine.postestimation.comparison import WEIGHTED_CRITERIA, has_weighted_counts, information_criteria
+from engine.postestimation.comparison import WEIGHTED_CRITERIA, information_criteria
 from engine.session import Session
 
 CRITERION = Choice("criterion", "Choose by", {"aic": "AIC", "bic": "BIC"}, default="aic")
@@ -51,7 +51,7 @@ class ModelChoice:
     criterion: str
 
     def notes(self) -> list[Note]:
-        is_weighted = self.best.fit and has_weighted_counts(self.best.fit)
+        is_weighted = self.best.fit and self.best.fit.model.has_scaling_weights()
         return [*self.best.notes, *([warning(WEIGHTED_CRITERIA)] if is_weighted else [])]
 
     def verdict(self) -> Note:

@@ -109,6 +109,8 @@ OFFSET = Variable(
     "offset", "Offset", kind="numeric", help="A term whose coefficient is fixed at 1.", short="off", tab=MORE
 )
 NOLOG = Flag("nolog", "Hide the iteration log", tab=REPORTING)
+LOG = Flag("log", "Show the iteration log", excludes=("nolog",), hidden=True)
+NOCONSTANT = Flag("noconstant", "Leave out the constant", short="nocons", tab=MORE)
 ROBUST_SPELLINGS = (
     Flag("robust", "The same as vce(robust)", short="r", excludes=("vce",), hidden=True),
     Variable("cluster", "The same as vce(cluster)", short="cl", excludes=("vce",), hidden=True),

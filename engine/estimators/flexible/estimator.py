@@ -9,7 +9,6 @@ from engine.base.arrays import Ints, Mask
 from engine.base.monitor import Monitor
 from engine.covariates.collinearity import collinear_columns, without_collinear
 from engine.covariates.design_matrix import design_matrix
-from engine.covariates.wild_values import wild_value_notes
 from engine.data.dataset import Dataset
 from engine.data.matrix import Matrix, StoredValue
 from engine.errors import Code, UserError, name_rows
@@ -91,11 +90,10 @@ class FlexibleEstimator(Estimator[FlexibleRequest, FlexibleProblem, FlexibleSolu
         )
 
     def review(self, problem: FlexibleProblem) -> list[Note]:
-        data, rows, request = problem.data, problem.rows, problem.request
-        return [
-            *request.timing.study_notes(data, rows, request.variables, [request.variance.cluster]),
-            *wild_value_notes(data, problem.form.coefficients, rows),
-        ]
+        request = problem.request
+        return request.timing.study_notes(
+            problem.data, problem.rows, request.variables, request.variance.cluster, problem.form.coefficients
+        )
 
     def solve(self, problem: FlexibleProblem, log: FitLog) -> FlexibleSolution:
         request, form, times = problem.request, problem.form, problem.spans.times

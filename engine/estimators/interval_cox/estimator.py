@@ -41,7 +41,7 @@ from engine.inference.cautions import OF_VARIANCE
 from engine.inference.coefficient_table import TableStyle
 from engine.inference.estimates import Estimates
 from engine.inference.sample import Sample
-from engine.inference.wald import ChiSquaredTest, wald_test
+from engine.inference.wald import ChiSquaredTest, coefficient_test
 from engine.numerics import npmle
 from engine.output.result import Note, warning
 from engine.output.table import Cell
@@ -147,8 +147,7 @@ class IntervalEstimator(Estimator[IntervalRequest, IntervalProblem, IntervalSolu
         equations = {c.equation for event in model.events for c in event.design.timed.free}
         if not equations or request.lr_hazards_test:
             return {}
-        timed = estimates.free(*equations)
-        return _hazards_results("Wald", wald_test(estimates.b[timed], estimates.V[np.ix_(timed, timed)]))
+        return _hazards_results("Wald", coefficient_test(estimates, estimates.free(*equations).tolist()))
 
     def header(self, estimates: Estimates) -> Iterable[tuple[str, Cell]]:
         return report.header_items(estimates)

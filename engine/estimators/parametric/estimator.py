@@ -9,7 +9,6 @@ import numpy as np
 from engine.base.arrays import Floats, Ints, Mask
 from engine.base.monitor import Monitor, NotEstimable
 from engine.covariates.collinearity import without_collinear
-from engine.covariates.wild_values import wild_value_notes
 from engine.data.dataset import Dataset
 from engine.data.matrix import StoredValue
 from engine.errors import Code, UserError, name_rows
@@ -76,11 +75,10 @@ class ParametricEstimator(Estimator[ParametricRequest, ParametricProblem, Parame
         )
 
     def review(self, problem: ParametricProblem) -> list[Note]:
-        data, rows, request = problem.data, problem.rows, problem.request
-        return [
-            *request.timing.study_notes(data, rows, request.variables, [request.variance.cluster]),
-            *wild_value_notes(data, problem.form.coefficients, rows),
-        ]
+        request = problem.request
+        return request.timing.study_notes(
+            problem.data, problem.rows, request.variables, request.variance.cluster, problem.form.coefficients
+        )
 
     def solve(self, problem: ParametricProblem, log: FitLog) -> ParametricSolution:
         form, times = problem.form, problem.spans.times

@@ -17,7 +17,6 @@ from engine.output.table import Heading, Row, Table
 from engine.postestimation.comparison import (
     criteria_table,
     hausman_test,
-    is_robust,
     likelihood_ratio_test,
     nesting_doubt,
     objections_to_ratio_test,
@@ -131,7 +130,7 @@ def run_hausman(session: Session, call: Call) -> Result:
             Code.NOT_ESTIMABLE,
         )
     warnings = cautions_of(models)
-    if robust := [name for name, model in models.items() if is_robust(model)]:
+    if robust := [name for name, model in models.items() if model.variance_request.is_robust]:
         objection = f"Hausman's test is not valid with the robust standard errors of {listed(robust)}."
         if not call["force"]:
             raise UserError(objection, Code.NOT_ESTIMABLE)

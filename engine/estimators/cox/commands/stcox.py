@@ -3,6 +3,7 @@ from dataclasses import replace
 from engine.commands.shared.menus import REGRESSION_MODELS
 from engine.commands.shared.model_options import (
     COVARIATES,
+    LOG,
     MAXIMIZATION,
     MODEL,
     MORE,
@@ -99,7 +100,7 @@ SPEC = Command(
         *DISPLAY_OPTIONS,
         COEFLEGEND,
         NOLOG,
-        Flag("log", "Show the iteration log", excludes=("nolog",), hidden=True),
+        LOG,
         *MAXIMIZATION,
         *PREDICTION_OPTIONS,
     ],

@@ -8,6 +8,7 @@ from engine.commands.shared.model_options import (
     DECLARED_OR_INTERVALS,
     MODEL,
     MORE,
+    NOCONSTANT,
     NOLOG,
     OFFSET,
     ROBUST_SPELLINGS,
@@ -105,7 +106,7 @@ SPEC = Command(
             tab=MORE,
         ),
         OFFSET,
-        Flag("noconstant", "Leave out the constant", short="nocons", tab=MORE),
+        NOCONSTANT,
         Flag("noorthog", "Do not orthogonalise the spline basis", tab=MORE),
         Flag("all", "Create the basis variables for all rows", tab=MORE),
         options.Techniques(

@@ -4,9 +4,10 @@ from abc import abstractmethod
 from dataclasses import dataclass, field
 
 from engine.commands.shared.model_options import (
+    LOG,
     MAXIMIZATION,
     MODEL,
-    MORE,
+    NOCONSTANT,
     NOLOG,
     OFFSET,
     ROBUST_SPELLINGS,
@@ -97,7 +98,7 @@ OPTIONS = (
     ),
     Terms("anc2", "Covariates of the generalised gamma's kappa", tab=_SHAPE),
     OFFSET,
-    Flag("noconstant", "Leave out the constant", short="nocons", tab=MORE),
+    NOCONSTANT,
     VCE,
     *ROBUST_SPELLINGS,
     OneOf(
@@ -117,7 +118,7 @@ OPTIONS = (
     *DISPLAY_OPTIONS,
     COEFLEGEND,
     NOLOG,
-    Flag("log", "Show the iteration log", excludes=("nolog",), hidden=True),
+    LOG,
     *MAXIMIZATION,
 )
 TABLE_OF_DISTRIBUTIONS = """

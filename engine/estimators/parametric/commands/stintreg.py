@@ -2,6 +2,7 @@ from dataclasses import replace
 
 from engine.commands.shared.menus import REGRESSION_MODELS
 from engine.commands.shared.model_options import COVARIATES, INTERVAL, MORE
+from engine.commands.shared.st_options import WEIGHTS
 from engine.errors import Code, UserError
 from engine.estimators.parametric.commands._runner import (
     OPTIONS,
@@ -49,7 +50,7 @@ SPEC = Command(
     ],
     replays=True,
     if_in=True,
-    weights=("fweight", "pweight", "iweight"),
+    weights=WEIGHTS,
     by="repeat",
     help=f"""
 Use this model for smooth curves, predicted medians or time ratios, when you know the last visit without the
